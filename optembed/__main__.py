@@ -1,0 +1,6 @@
+"""`python -m optembed`."""
+
+from optembed.cli.main import main
+
+if __name__ == "__main__":
+    main()

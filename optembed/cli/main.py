@@ -1,0 +1,81 @@
+"""The `optembed` program: its commands, and how failures reach the user."""
+
+import io
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperGroup
+
+from optembed import __version__
+from optembed.base.errors import InputError
+from optembed.cli.output import fail
+
+# Each name is a module of this package with a function `command`, listed under a heading in --help.
+COMMANDS = {
+    "Solve and prove": ["distortion", "bound", "cut", "recover", "decode", "verify"],
+    "Construct": ["embed", "compare", "sketch", "neighbors"],
+    "Inspect and experiment": ["info", "instances", "survey", "bench"],
+}
+
+
+class _Commands(TyperGroup):
+    """Turns the failures that a user can mend into a message and exit status 2."""
+
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            fail(str(error))
+        except MemoryError:
+            fail("this machine ran out of memory. Free some, or try a smaller input.")
+        except BrokenPipeError:
+            raise  # Typer ends quietly when the reader of a pipe has gone.
+        except OSError as error:
+            place = f"{error.filename}: " if error.filename else ""
+            fail(f"{place}{error.strerror or error}.")
+
+
+app = typer.Typer(
+    name="optembed",
+    cls=_Commands,
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="Try: optembed distortion karate --report karate.html",
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"optembed {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Least-distortion embeddings, sparsest cuts and sparse recovery, with exact proofs."""
+
+
+for _heading, _names in COMMANDS.items():
+    for _name in _names:
+        if find_spec(f"optembed.cli.{_name}") is None:
+            continue
+        _module = import_module(f"optembed.cli.{_name}")
+        app.command(_name, rich_help_panel=_heading)(_module.command)
+
+
+def main() -> None:
+    """Run the command line."""
+    for stream in (sys.stdout, sys.stderr):
+        # A label that the terminal cannot encode must not cost the user the answer.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    app(prog_name="optembed")
