@@ -1,0 +1,19 @@
+"""The stated size limits. Past one, input is refused before anything large is allocated."""
+
+from optembed.base.errors import InputError
+
+MAX_VERTICES = 10_000_000  # in a graph or point set, while no table of all pairs is needed
+MAX_EDGES = 50_000_000
+MAX_TABLE_POINTS = 20_000  # in an n by n table of distances: 3.2 GB
+MAX_SOLVER_POINTS = 10_000  # in the distortion and cut solvers, which hold several tables
+MAX_FILE_BYTES = 4 * 2**30
+MAX_DECOMPRESSED_BYTES = 4 * 2**30
+MAX_NESTING = 100_000
+MAX_DIGITS = 4_000  # in one exact number
+MAX_EXPONENT = 4_000  # of ten, in one exact number
+
+
+def require_at_most(count: int, limit: int, what: str, remedy: str) -> None:
+    """Refuse `count` of `what` (a plural noun, such as "points") beyond `limit`."""
+    if count > limit:
+        raise InputError(f"{count:,} {what} is past the limit of {limit:,}. {remedy}")

@@ -1,0 +1,55 @@
+"""Distances among things other than table rows: strings, matrices, repeated coordinates."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from optembed.base.arrays import Floats, Ints
+from optembed.base.errors import InputError
+
+
+def string_table(words: Sequence[str], distance: str, labels: Sequence[str]) -> Floats:
+    """All edit or Hamming distances."""
+    from rapidfuzz.distance import Hamming, Levenshtein
+    from rapidfuzz.process import cdist
+
+    if distance not in ("edit", "hamming"):
+        raise InputError(f"the distance on strings must be edit or hamming, not {distance!r}.")
+    for label, word in zip(labels, words, strict=False):
+        if not isinstance(word, str):
+            raise InputError(f"item {label} is a {type(word).__name__}. Give only strings.")
+        if distance == "hamming" and len(word) != len(words[0]):
+            raise InputError(
+                f"the Hamming distance needs equal lengths, but {labels[0]} has {len(words[0])} "
+                f"characters and {label} has {len(word)}. Align them, or use the edit distance."
+            )
+    scorer = Levenshtein.distance if distance == "edit" else Hamming.distance
+    return np.asarray(cdist(words, words, scorer=scorer, workers=-1), dtype=float)
+
+
+def schatten_table(stack: Floats, p: float) -> Floats:
+    """The lp norm of the singular values of each difference."""
+    if stack.ndim != 3 or not stack.size:
+        raise InputError(f"expected matrices of one shape, not an array of shape {stack.shape}.")
+    if not np.isfinite(stack).all():
+        index, row, column = np.argwhere(~np.isfinite(stack))[0]
+        raise InputError(f"entry ({row}, {column}) of matrix {index} is not finite. Correct it.")
+    table = np.zeros((len(stack), len(stack)))
+    for index in range(1, len(stack)):
+        singular = np.linalg.svd(stack[:index] - stack[index], compute_uv=False)
+        table[index, :index] = np.linalg.norm(singular, ord=p, axis=1)
+    return table + table.T
+
+
+def distinct_rows(points: Floats) -> tuple[Ints, Ints]:
+    """The first of each set of equal rows, in order, and each row's index among those."""
+    # Adding 0.0 turns -0.0 into 0.0, so that equal rows have equal bytes.
+    seen: dict[int, list[int]] = {}
+    first = np.arange(len(points))
+    for index, row in enumerate(points):
+        earlier = seen.setdefault(hash((row + 0.0).tobytes()), [])
+        first[index] = next((k for k in earlier if (points[k] == row).all()), index)
+        if first[index] == index:
+            earlier.append(index)
+    kept, representative = np.unique(first, return_inverse=True)
+    return kept, representative

@@ -1,0 +1,246 @@
+"""A finite metric with labels, validated once."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.spatial.distance import pdist, squareform
+
+from optembed.base.arrays import Floats, Ints
+from optembed.base.errors import InputError
+from optembed.base.text import plural
+from optembed.spaces.derived import distinct_rows, schatten_table, string_table
+from optembed.spaces.graph import LARGEST_WEIGHT, as_graph, distinct_labels
+from optembed.spaces.paths import path_source
+from optembed.spaces.sources import EXACT_NORMS, PointSource, Source, TableSource, Typed
+from optembed.spaces.tables import Place, Table, real_array, require_table_size, square_array
+from optembed.spaces.triangles import Triangle, worst_triangle
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Metric:
+    """Positive, symmetric distances among n labelled points. Make one with a `from_` method.
+
+    The triangle inequality is not required. Input points at distance 0 are merged: `n`,
+    `labels` and `distances` cover the distinct points, and `representative[k]` is the index
+    among them of the input's k-th point, whose label is `input_labels[k]`.
+    """
+
+    source: Source
+    input_labels: tuple[str, ...]
+    representative: Ints
+    kind: str  # "distances", "graph", "points", "strings" or "matrices"
+    reading: str  # how the input was read, in a phrase
+    notices: tuple[str, ...] = ()
+    name: str | None = None  # the file or built-in instance
+    format: str | None = None
+    strings: tuple[str, ...] | None = None  # of a metric on strings, one for each label
+
+    @classmethod
+    def from_matrix(
+        cls,
+        matrix: Any,
+        labels: Iterable[object] | None = None,
+        *,
+        symmetrize: str | None = None,
+        repair: str | None = None,
+        place: Place | None = None,
+        typed: Typed | None = None,
+    ) -> "Metric":
+        """From a square table (array, sparse array or data frame) or a condensed vector.
+
+        `symmetrize` is "mean", "min" or "max"; `repair="closure"` takes shortest paths.
+        File readers pass `place` for messages, and `typed` for the square table as typed.
+        """
+        if labels is None and hasattr(matrix, "columns"):
+            labels, matrix = _frame_table(matrix)
+        values, entries = square_array(matrix)
+        _require_points(len(values))
+        names, notices = distinct_labels(labels, len(values))
+        table = Table(values, names, typed or entries, place, notices)
+        source, representative = table.validated(symmetrize, repair)
+        reading = f"a table of distances among {plural(len(names), 'point')}"
+        return cls._merged(source, names, representative, "distances", reading, table.notices)
+
+    @classmethod
+    def from_points(
+        cls,
+        points: Any,
+        p: float = 2,
+        *,
+        labels: Iterable[object] | None = None,
+        typed: Typed | None = None,
+    ) -> "Metric":
+        """From one row of coordinates a point, under the lp norm for 1 <= p <= inf."""
+        _require_exponent(p)
+        if labels is None and hasattr(points, "columns"):
+            labels = points.index
+        values, entries = real_array(points, "points")
+        values = values[:, None] if values.ndim == 1 else values
+        if values.ndim != 2:
+            raise InputError(f"points must be rows of a matrix, not of shape {values.shape}.")
+        _require_points(values.size)
+        names, notices = distinct_labels(labels, len(values))
+        if not max(values.max(), -values.min()) <= LARGEST_WEIGHT:
+            row, column = np.argwhere(~(np.abs(values) <= LARGEST_WEIGHT))[0]
+            raise InputError(
+                f"coordinate {column + 1} of point {names[row]} is {values[row, column]}. "
+                f"Give a number of size at most {LARGEST_WEIGHT}, or remove the point."
+            )
+        if p not in EXACT_NORMS:
+            notices.append(f"l{p:g} distances are irrational; proofs are about their roundings")
+        kept, representative = distinct_rows(values)
+        given, shape = typed or entries, values.shape
+        source = PointSource(
+            values if len(kept) == len(values) else values[kept],
+            float(p),
+            given and (lambda: np.reshape(given(), shape)[kept]),
+        )
+        reading = f"{plural(len(names), 'point')} in {plural(shape[1], 'dimension')} under l{p:g}"
+        return cls._merged(source, names, representative, "points", reading, notices)
+
+    @classmethod
+    def from_graph(
+        cls, graph: Any, length: str | None = None, *, largest_component: bool = False
+    ) -> "Metric":
+        """Shortest paths in a NetworkX graph or an adjacency matrix.
+
+        A NetworkX graph has unit lengths unless `length` names an edge attribute.
+        """
+        read, notices = as_graph(graph, length).simplified()
+        _require_points(read.n)
+        if largest_component:
+            read, dropped = read.largest_component()
+            notices += dropped
+        names, renamed = distinct_labels(read.labels, read.n)
+        source, representative, repeats = path_source(read)
+        origin = f"lengths from {read.weight_name or 'its weights'}"
+        reading = (
+            f"a graph of {plural(read.n, 'vertex', 'vertices')} and "
+            f"{plural(len(source.edges), 'edge')}, "
+            f"with {'unit lengths' if read.weights is None else origin}"
+        )
+        notices += renamed + repeats
+        return cls._merged(source, names, representative, "graph", reading, notices)
+
+    @classmethod
+    def from_strings(
+        cls,
+        strings: Iterable[str],
+        distance: str = "edit",
+        *,
+        labels: Iterable[object] | None = None,
+    ) -> "Metric":
+        """Strings under the "edit" (Levenshtein) or the "hamming" distance."""
+        words = list(strings)
+        _require_points(len(words))
+        require_table_size(len(words))
+        names = [str(label) for label in (words if labels is None else labels)]
+        metric = cls.from_matrix(string_table(words, distance, names), names)
+        reading = f"{plural(len(words), 'string')} under the {distance} distance"
+        return replace(metric, kind="strings", reading=reading, strings=tuple(dict.fromkeys(words)))
+
+    @classmethod
+    def from_matrices(
+        cls, matrices: Any, p: float = 1, *, labels: Iterable[object] | None = None
+    ) -> "Metric":
+        """Matrices of one shape under the Schatten norm: the lp norm of the singular values."""
+        _require_exponent(p)
+        stack, _ = real_array(matrices, "matrices")
+        require_table_size(len(stack))
+        metric = cls.from_matrix(schatten_table(stack, p), labels)
+        reading = f"{plural(len(stack), 'matrix', 'matrices')} under the Schatten {p:g}-norm"
+        return replace(metric, kind="matrices", reading=reading)
+
+    @classmethod
+    def _merged(
+        cls,
+        source: Source,
+        names: tuple[str, ...],
+        representative: Ints,
+        kind: str,
+        reading: str,
+        notices: Sequence[str],
+    ) -> "Metric":
+        first = np.unique(representative, return_index=True)[1][representative]
+        repeats = np.flatnonzero(first != np.arange(len(names)))
+        if len(repeats):
+            example = f"{names[repeats[0]]} with {names[first[repeats[0]]]}"
+            count = plural(len(repeats), "repeated point")
+            notices = [*notices, f"merged {count} at distance 0, such as {example}"]
+        return cls(source, names, representative, kind, reading, tuple(notices))
+
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        first = np.unique(self.representative, return_index=True)[1]
+        return tuple(self.input_labels[index] for index in first.tolist())
+
+    @property
+    def n(self) -> int:
+        return len(self.labels)
+
+    @cached_property
+    def distances(self) -> Floats:
+        """The n by n table, read-only, formed at first use."""
+        require_table_size(self.n)
+        source = self.source
+        if isinstance(source, TableSource):
+            table = source.table
+        elif isinstance(source, PointSource) and source.p in EXACT_NORMS:
+            table = squareform(pdist(source.points, "minkowski", p=source.p))
+        else:
+            table = source.rows(np.arange(self.n))
+            table = np.minimum(table, table.T)  # sums along a path depend on its direction
+        table.flags.writeable = False
+        return table
+
+    def rows(self, indices: Any) -> Floats:
+        """Distances from the given points to all, without forming the whole table."""
+        chosen = np.asarray(indices, dtype=np.intp)
+        return self.distances[chosen] if "distances" in vars(self) else self.source.rows(chosen)
+
+    def worst_triangle(self) -> Triangle | None:
+        """The worst breach of the triangle inequality, from a sample past 1,000 points."""
+        return self._worst_triangle
+
+    @cached_property
+    def _worst_triangle(self) -> Triangle | None:
+        return worst_triangle(self.distances) if self.kind == "distances" else None
+
+    def all_notices(self) -> tuple[str, ...]:
+        """`notices`, and one for a broken triangle inequality, which takes a search to find."""
+        triangle = self.worst_triangle()
+        return self.notices if triangle is None else (*self.notices, triangle.describe(self.labels))
+
+    def instance(self) -> dict[str, Any]:
+        """This metric in exact numbers, as a certificate holds it."""
+        return {"labels": list(self.labels), **self.source.instance()}
+
+    def __len__(self) -> int:
+        return self.n
+
+    def __repr__(self) -> str:
+        return f"<Metric: {self.reading}>"
+
+
+def _require_points(count: int) -> None:
+    if count == 0:
+        raise InputError("the input has no points. Give at least one.")
+
+
+def _require_exponent(p: float) -> None:
+    if not 1 <= p <= math.inf:
+        raise InputError(f"p = {p} gives no norm. Choose p from 1 to inf.")
+
+
+def _frame_table(frame: Any) -> tuple[list[object], Any]:
+    """A data frame's labels, and its entries with the columns in the order of the rows."""
+    rows, columns = list(frame.index), list(frame.columns)
+    if rows == list(range(len(rows))) and set(rows) != set(columns):
+        return columns, frame.to_numpy()
+    if set(rows) == set(columns) and len(set(rows)) == len(rows):
+        frame = frame[rows]
+    return rows, frame.to_numpy()

@@ -1,0 +1,191 @@
+"""A graph with capacities on its edges and demands between its vertices."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from optembed.base.arrays import Floats, Ints, Mask
+from optembed.base.errors import InputError
+from optembed.base.numbers import Exact, encode, exact
+from optembed.base.text import plural
+from optembed.spaces.graph import LARGEST_WEIGHT, SMALLEST_WEIGHT, Graph, as_graph, distinct_labels
+
+PairAmounts = dict[tuple[int, int], Exact]  # by pair i < j
+
+
+class Demand(NamedTuple):
+    """An amount to be sent between two labelled vertices."""
+
+    source: object
+    target: object
+    amount: object = 1
+    place: str | None = None  # for messages, such as "line 3 of demands.csv"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """Undirected edges with capacities, and demands between pairs.
+
+    Each edge and each demand appears once, as i < j. Capacities may be 0; demands are positive.
+    With `demand_pairs` None the demand is 1 between every pair.
+    """
+
+    labels: tuple[str, ...]
+    edges: Ints
+    exact_capacities: Sequence[Exact]
+    demand_pairs: Ints | None
+    exact_demands: Sequence[Exact] | None
+    reading: str
+    notices: tuple[str, ...] = ()
+    name: str | None = None
+    format: str | None = None
+
+    @classmethod
+    def from_graph(
+        cls,
+        graph: Any,
+        capacity: str | None = None,
+        *,
+        demands: Iterable[Sequence[Any]] | Mapping[tuple[Any, Any], Any] | None = None,
+        largest_component: bool = False,
+    ) -> "Network":
+        """From a graph, with demands as (source, target, amount) rows or {(source, target): amount}.
+
+        Parallel edges add up, except that a list with every edge in both directions, at equal
+        weights, counts each once. Demands between the same two vertices add up.
+        """
+        read, notices = as_graph(graph, capacity).simplified()
+        read.float_weights("capacity")
+        known = set(read.labels)
+        if largest_component:
+            read, dropped = read.largest_component()
+            notices += dropped
+        if read.n < 2:
+            raise InputError(f"a cut needs 2 vertices or more, not {read.n}. Give a larger graph.")
+        labels, renamed = distinct_labels(read.labels, read.n)
+        notices += renamed
+        capacities = _sum_capacities(read, notices)
+        amounts = None if demands is None else _sum_demands(demands, labels, known, notices)
+        origin = f"capacities from {read.weight_name or 'its weights'}"
+        reading = (
+            f"a graph of {read.n:,} vertices and {plural(len(capacities), 'edge')}, with "
+            f"{'unit capacities' if read.weights is None else origin} and "
+            f"{'uniform demands' if amounts is None else plural(len(amounts), 'demand')}"
+        )
+        return cls(
+            labels,
+            _pair_array(capacities),
+            list(capacities.values()),
+            None if amounts is None else _pair_array(amounts),
+            None if amounts is None else list(amounts.values()),
+            reading,
+            tuple(notices),
+        )
+
+    @property
+    def n(self) -> int:
+        return len(self.labels)
+
+    @cached_property
+    def capacities(self) -> Floats:
+        return np.array(self.exact_capacities, dtype=float)
+
+    @cached_property
+    def demand_amounts(self) -> Floats | None:
+        return None if self.exact_demands is None else np.array(self.exact_demands, dtype=float)
+
+    def sparsity(self, side: Mask) -> float:
+        """Capacity across the cut over demand across it; infinite if no demand crosses."""
+        if self.demand_pairs is None or self.demand_amounts is None:
+            demand = float(side.sum()) * float((~side).sum())
+        else:
+            demand = _across(side, self.demand_pairs, self.demand_amounts)
+        return _across(side, self.edges, self.capacities) / demand if demand else np.inf
+
+    def instance(self) -> dict[str, Any]:
+        """This network in exact numbers, as a certificate holds it."""
+        demands: str | list[list[Any]] = "uniform"
+        if self.demand_pairs is not None and self.exact_demands is not None:
+            demands = _encode_rows(self.demand_pairs, self.exact_demands)
+        edges = _encode_rows(self.edges, self.exact_capacities)
+        return {"labels": list(self.labels), "kind": "network", "edges": edges, "demands": demands}
+
+    def __repr__(self) -> str:
+        return f"<Network: {self.reading}>"
+
+
+def _across(side: Mask, pairs: Ints, amounts: Floats) -> float:
+    return float(amounts[side[pairs[:, 0]] != side[pairs[:, 1]]].sum())
+
+
+def _pair_array(amounts: PairAmounts) -> Ints:
+    return np.array(list(amounts), dtype=np.intp).reshape(-1, 2)
+
+
+def _encode_rows(pairs: Ints, amounts: Sequence[Exact]) -> list[list[Any]]:
+    return [[i, j, encode(amount)] for (i, j), amount in zip(pairs.tolist(), amounts, strict=True)]
+
+
+def _sum_capacities(graph: Graph, notices: list[str]) -> PairAmounts:
+    weights = [1] * len(graph.edges) if graph.weights is None else graph.weights
+    arcs = [(i, j, weight) for (i, j), weight in zip(graph.edges.tolist(), weights, strict=True)]
+    if arcs and Counter(arcs) == Counter((j, i, weight) for i, j, weight in arcs):
+        arcs = [arc for arc in arcs if arc[0] < arc[1]]
+        notices.append("every edge is listed in both directions, so each counts once")
+    capacities: PairAmounts = defaultdict(int)
+    for i, j, weight in arcs:
+        capacities[min(i, j), max(i, j)] += weight
+    if len(capacities) < len(arcs):
+        repeats = plural(len(arcs) - len(capacities), "repeated edge")
+        notices.append(f"took {repeats} as parallel, so that capacities add up")
+    return capacities
+
+
+def _sum_demands(
+    demands: Any, labels: Sequence[str], known: set[str], notices: list[str]
+) -> PairAmounts:
+    """`known` also has the vertices that were dropped with a smaller component."""
+    if isinstance(demands, Mapping):
+        demands = [(*pair, amount) for pair, amount in demands.items()]
+    index = {label: position for position, label in enumerate(labels)}
+    amounts: PairAmounts = defaultdict(int)
+    known, ignored = known | set(labels), 0
+    for number, row in enumerate(demands, 1):
+        source, target, amount = _checked_demand(row, number, known)
+        if source == target or source not in index or target not in index:
+            ignored += amount > 0
+        elif amount:
+            first, second = sorted((index[source], index[target]))
+            amounts[first, second] += amount
+    if not amounts:
+        raise InputError(
+            "there is no positive demand between two different vertices. "
+            "Add rows of source, target and amount, or leave demands out for uniform ones."
+        )
+    if ignored:
+        notices.append(f"ignored {plural(ignored, 'demand')} to itself or to a dropped vertex")
+    return amounts
+
+
+def _checked_demand(row: Sequence[Any], number: int, known: set[str]) -> tuple[str, str, Exact]:
+    try:
+        demand = Demand(*row)
+    except TypeError:
+        raise InputError(f"demand {number} is {row!r}. Give (source, target, amount).") from None
+    place = demand.place or f"demand {number}"
+    source, target = str(demand.source), str(demand.target)
+    for end in (source, target):
+        if end not in known:
+            raise InputError(f"{place}: the graph has no vertex {end!r}. Use the graph's labels.")
+    try:
+        amount = exact(demand.amount)
+    except InputError as error:
+        raise InputError(f"{place}: {error}.") from None
+    if amount and not SMALLEST_WEIGHT <= amount <= LARGEST_WEIGHT:
+        fault = "negative" if amount < 0 else f"outside {SMALLEST_WEIGHT} to {LARGEST_WEIGHT}"
+        raise InputError(f"{place}: the demand {demand.amount} is {fault}. Correct it.")
+    return source, target, amount
