@@ -1,0 +1,106 @@
+"""A certificate's concurrent flow in floating point, for people to look at.
+
+The certificate lists some flow edge by edge, and some as trees along which each source sends a
+multiple of its demands; docs/certificates.md has the format.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import depth_first_order
+
+from optembed.base.arrays import Floats, Ints
+from optembed.cuts.matrices import demand_matrix, symmetric
+from optembed.spaces.graph import components
+from optembed.spaces.network import Network
+
+_SOURCES_AT_ONCE = 256
+
+
+class _Tree:
+    """A forest in depth-first order, so that the vertices below each edge are one interval."""
+
+    def __init__(self, network: Network, listed: dict[str, Any]) -> None:
+        n = network.n
+        self.edges = np.array(listed["edges"], np.intp)
+        self.weights = np.bincount(listed["sources"], np.array(listed["weights"], float), n)
+        ends = network.edges[self.edges]
+        roots = np.unique(components(n, ends), return_index=True)[1]
+        links = np.vstack([ends, np.column_stack([roots, np.full(len(roots), n)])])
+        order, parent = depth_first_order(symmetric(n + 1, links, np.ones(len(links))), n)
+        self.order = order[1:]
+        size, parents = [1] * (n + 1), parent.tolist()
+        for vertex in self.order[::-1].tolist():
+            size[parents[vertex]] += size[vertex]
+        self.downward = np.where(parent[ends[:, 1]] == ends[:, 0], 1.0, -1.0)
+        child = np.where(self.downward > 0, ends[:, 1], ends[:, 0])
+        self.first = np.argsort(self.order)[child]
+        self.last = self.first + np.array(size)[child]
+
+    def below(self, values: Floats) -> Floats:
+        """For each edge, the sum of the last axis of `values` over the vertices below it."""
+        running = np.insert(values[..., self.order].cumsum(axis=-1), 0, 0, axis=-1)
+        return running[..., self.last] - running[..., self.first]
+
+    def flows(self, sources: Ints, demands: sp.csr_array | None) -> Floats:
+        """A row for each source: its flow on this tree's edges, positive from i to j."""
+        wanted = np.ones((len(sources), len(self.order)))
+        if demands is not None:
+            wanted = demands[sources].toarray()
+        is_source = sources[:, None] == np.arange(len(self.order))
+        # Demand is summed over the far side alone, so an edge that nothing needs carries exactly 0.
+        beyond = self.below(wanted)
+        total = wanted[:, self.order].cumsum(axis=1)[:, -1:]
+        down = np.where(self.below(1.0 * is_source) > 0, beyond - total, beyond)
+        return self.weights[sources, None] * down * self.downward
+
+    def loads(self, demands: sp.csr_array | None) -> Floats:
+        """The sum over sources of the absolute flow on each of this tree's edges."""
+        if demands is None:
+            size, weight = self.last - self.first, self.below(self.weights)
+            return weight * (len(self.order) - size) + (self.weights.sum() - weight) * size
+        blocks = _blocks(np.flatnonzero(self.weights))
+        parts = (np.abs(self.flows(block, demands)).sum(axis=0) for block in blocks)
+        return sum(parts, np.zeros(len(self.edges)))
+
+
+def _blocks(sources: Ints) -> Iterator[Ints]:
+    for start in range(0, len(sources), _SOURCES_AT_ONCE):
+        yield sources[start : start + _SOURCES_AT_ONCE]
+
+
+def _unit(flow: dict[str, Any]) -> float:
+    return float(Fraction(flow.get("unit", 0)))
+
+
+def edge_loads(network: Network, flow: dict[str, Any]) -> Floats:
+    """The capacity that `flow` takes up on each edge."""
+    loads, demands = np.zeros(len(network.edges)), demand_matrix(network)
+    for _, edges, amounts in flow.get("sources", []):
+        np.add.at(loads, np.array(edges, np.intp), np.abs(np.array(amounts, float)))
+    for listed in flow.get("trees", []):
+        tree = _Tree(network, listed)
+        loads[tree.edges] += tree.loads(demands)
+    return loads * _unit(flow)
+
+
+def source_flows(network: Network, flow: dict[str, Any]) -> Iterator[tuple[int, Floats]]:
+    """Each vertex with the net flow that it sends over each edge (i, j), positive from i to j."""
+    demands = demand_matrix(network)
+    trees = [_Tree(network, listed) for listed in flow.get("trees", [])]
+    by_source = defaultdict(list)
+    for source, edges, amounts in flow.get("sources", []):
+        by_source[source].append((np.array(edges, np.intp), np.array(amounts, float)))
+    for block in _blocks(np.arange(network.n)):
+        rows = np.zeros((len(block), len(network.edges)))
+        for tree in trees:
+            if len(sending := np.flatnonzero(tree.weights[block])):
+                rows[np.ix_(sending, tree.edges)] += tree.flows(block[sending], demands)
+        for source, row in zip(block.tolist(), rows, strict=True):
+            for edges, amounts in by_source[source]:
+                np.add.at(row, edges, amounts)
+            yield source, row * _unit(flow)

@@ -1,0 +1,263 @@
+"""Sparsest cut from end to end: find a cut, solve the relaxation, round it, prove both bounds."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import compress
+from typing import Any
+
+import numpy as np
+
+from optembed.base.arrays import Floats, Mask
+from optembed.base.budget import Budget, ProgressCallback, check_seed, check_tolerance
+from optembed.base.errors import InputError
+from optembed.base.limits import MAX_SOLVER_POINTS, require_at_most
+from optembed.base.numbers import round_up
+from optembed.certificates import Verdict, seal
+from optembed.cuts.arv import arv_rounding
+from optembed.cuts.bourgain import bourgain_rounding
+from optembed.cuts.improve import improve
+from optembed.cuts.matrices import capacity_matrix, crossing, demand_matrix, pieces
+from optembed.cuts.result import CutResult
+from optembed.cuts.spectral import Cheeger, spectral_rounding
+from optembed.cuts.sweep import Cut, sparsest
+from optembed.formats import load_network
+from optembed.spaces.network import Network
+
+RELAXATIONS = ("lp", "sdp")
+ROUNDINGS = ("bourgain", "spectral", "arv")
+
+
+def sparsest_cut(
+    graph: Any,
+    *,
+    demands: Any = None,
+    capacity: str | None = None,
+    relaxation: str = "lp",
+    rounding: str | None = None,
+    tol: float = 1e-6,
+    time_limit: float | None = None,
+    seed: int = 0,
+    progress: ProgressCallback | None = None,
+) -> CutResult:
+    """Find a sparse cut, and prove a lower bound on the sparsity of every cut.
+
+    The sparsity of S is the capacity across S over the demand across S. The relaxation is
+
+        minimize  sum capacity_ij d_ij / sum demand_ij d_ij
+
+    over all metrics d ("lp"), or over metrics that are squared Euclidean distances ("sdp").
+
+    Parameters
+    ----------
+    graph : NetworkX graph, adjacency matrix, path or built-in name
+    demands : rows of (source, target, amount), {(source, target): amount}, or a path
+        By default those in the graph's file, or else 1 between every pair.
+    capacity : str or None
+        The edge attribute that holds capacities; a NetworkX graph is otherwise unweighted.
+    relaxation : "lp" or "sdp"
+    rounding : "bourgain", "spectral", "arv" or None
+        Return that rounding's own cut. By default, the best of all, locally improved.
+    tol : float
+        Stop once the cut, or else the relaxation, is bracketed to this relative gap.
+    time_limit : float or None
+        Seconds allowed. Stopping early raises nothing: the bracket is wider and status says why.
+    """
+    _check_choices(relaxation, rounding)
+    check_tolerance(tol)
+    check_seed(seed)
+    network = load_network(graph, demands=demands, capacity=capacity)
+    with Budget(time_limit, progress) as budget:
+        search = _Search(network, relaxation, rounding, tol, seed, budget)
+        search.run()
+        return search.result()
+
+
+def _check_choices(relaxation: str, rounding: str | None) -> None:
+    if relaxation not in RELAXATIONS:
+        raise InputError(f"there is no relaxation {relaxation!r}. Choose lp or sdp.")
+    if rounding is not None and rounding not in ROUNDINGS:
+        raise InputError(f"there is no rounding {rounding!r}. Choose {', '.join(ROUNDINGS)}.")
+    if rounding == "arv" and relaxation != "sdp":
+        raise InputError("ARV rounding starts from the SDP's points. Add --relaxation sdp.")
+
+
+@dataclass
+class _Search:
+    """The cuts and proofs found so far."""
+
+    network: Network
+    relaxation: str
+    rounding: str | None
+    tol: float
+    seed: int
+    budget: Budget
+    cuts: dict[str, Cut] = field(default_factory=dict)
+    proof: dict[str, Any] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)
+    lengths: Floats | None = None
+    cheeger: Cheeger | None = None
+    certificate: dict[str, Any] = field(init=False)
+    verdict: Verdict = field(init=False)
+
+    def run(self) -> None:
+        if not self._split_components():
+            remedy = "Cut a smaller graph, such as one community or the 2-core."
+            require_at_most(self.network.n, MAX_SOLVER_POINTS, "vertices", remedy)
+            self._find_first_cut()
+            self._solve_lp()
+        self._prove()
+        if self.relaxation == "sdp" and self.verdict.upper and not self.budget.stop_reason:
+            if self.rounding != "arv" and self._is_within_tolerance(self.verdict.upper):
+                self.notices.append(
+                    "the LP already proves this cut the sparsest, so the SDP, whose value lies "
+                    "between them, was not run; --rounding arv runs it anyway"
+                )
+            else:
+                self._solve_sdp()
+                self._prove()
+
+    @property
+    def answer(self) -> Cut:
+        return self.cuts.get(self.rounding or "improved", self.cuts["improved"])
+
+    def _split_components(self) -> bool:
+        """Take the component that the most demand leaves, if any does: its sparsity is 0."""
+        network, piece = self.network, pieces(self.network)
+        sizes = np.bincount(piece)
+        if network.demand_pairs is None or network.demand_amounts is None:
+            leaving = sizes * (network.n - sizes)
+        else:
+            ends = piece[network.demand_pairs]
+            amounts = network.demand_amounts * (ends[:, 0] != ends[:, 1])
+            leaving = np.bincount(ends.ravel(), amounts.repeat(2))
+        if not leaving.any():
+            return False
+        self.cuts["improved"] = Cut(piece == leaving.argmax(), 0.0)
+        has_zeros = not network.capacities.all()
+        self.notices.append(
+            f"the graph falls into {len(sizes):,} components"
+            f"{' once edges of capacity 0 are left out' if has_zeros else ''}, the largest with "
+            f"{sizes.max():,} of {network.n:,} vertices, so the sparsest cut has sparsity 0"
+            f"{'' if has_zeros else '; --largest-component cuts that one alone'}"
+        )
+        return True
+
+    def _find_first_cut(self) -> None:
+        """A good cut tells the LP how much flow is enough."""
+        with self.budget.stage("spectral"):
+            cuts, self.cheeger = spectral_rounding(self.network)
+            self.cuts["spectral"] = cuts[0]
+        self._improve(*cuts, _best_single_vertex(self.network))
+
+    def _solve_lp(self) -> None:
+        from optembed.cuts.metric_lp import solve_metric_lp
+
+        with self.budget.stage("lp"):
+            solution = solve_metric_lp(
+                self.network,
+                tol=self.tol,
+                budget=self.budget,
+                seed=self.seed,
+                start=self.cuts["improved"],
+            )
+        self.proof |= solution.proof
+        self.lengths = solution.lengths
+        self._improve(solution.cut)
+        if self.rounding == "bourgain" or not (self.rounding or self.budget.stop_reason):
+            with self.budget.stage("rounding"):
+                rng = np.random.default_rng(self.seed)
+                self.cuts["bourgain"] = bourgain_rounding(self.network, solution.lengths, rng)
+            self._improve(self.cuts["bourgain"])
+
+    def _solve_sdp(self) -> None:
+        from optembed.cuts.sdp import solve_sdp
+
+        with self.budget.stage("sdp"):
+            start = self.cuts["improved"]
+            solution = solve_sdp(self.network, tol=self.tol, budget=self.budget, start=start)
+        if solution is None:
+            return
+        self.proof |= solution.proof
+        if self.rounding in ("arv", None):
+            with self.budget.stage("rounding"):
+                rng = np.random.default_rng(self.seed)
+                self.cuts["arv"] = arv_rounding(self.network, solution.points, rng)
+            self._improve(self.cuts["arv"])
+
+    def _improve(self, *cuts: Cut) -> None:
+        """Improve each cut while there is time, and keep the best so far."""
+        with self.budget.stage("improvement"):
+            for cut in cuts:
+                best = self.cuts.get("improved")
+                if not self.budget.stop_reason and (best is None or cut.sparsity != best.sparsity):
+                    cut = improve(self.network, cut)
+                self.cuts["improved"] = cut if best is None else sparsest([best, cut])
+
+    def _prove(self) -> None:
+        draft = {
+            "problem": "sparsest-cut",
+            "instance": self.network.instance(),
+            "relaxation": self.relaxation,
+            "side": np.flatnonzero(_smaller_side(self.answer.mask)).tolist(),
+        }
+        with self.budget.stage("check"):
+            self.certificate, self.verdict = seal(draft | self.proof)
+
+    def _is_within_tolerance(self, upper: float) -> bool:
+        return upper - self.verdict.lower <= self.tol * upper
+
+    def _status(self) -> str:
+        if self._is_within_tolerance(self.verdict.upper):
+            return "optimal"
+        if self._is_within_tolerance(self.verdict.relaxation_upper):
+            return "relaxation_gap"
+        return self.budget.stop_reason or "stalled"
+
+    def result(self) -> CutResult:
+        network, mask = self.network, _smaller_side(self.answer.mask)
+        shown = {name: cut for name, cut in self.cuts.items() if self.rounding in (name, None)}
+        if self.rounding and not shown and self.verdict.upper:
+            self.notices.append(
+                f"stopped before {self.rounding} rounding; this is the best cut met"
+            )
+        lengths = 1.0 * crossing(mask, network.edges) if self.lengths is None else self.lengths
+        return CutResult(
+            network=network,
+            mask=mask,
+            lower=self.verdict.lower,
+            upper=self.verdict.upper,
+            relaxation=self.relaxation,
+            relaxation_upper=self.verdict.relaxation_upper,
+            status=self._status(),
+            roundings={name: _rounded_sparsity(network, cut.mask) for name, cut in shown.items()},
+            cheeger=self.cheeger if "spectral" in shown else None,
+            lengths=lengths / (lengths.max(initial=0) or 1),
+            certificate=self.certificate,
+            seconds=self.budget.elapsed,
+            stages=self.budget.stages,
+            notices=(*network.notices, *self.notices),
+        )
+
+
+def _best_single_vertex(network: Network) -> Cut:
+    """Eigenvectors can overlook a loosely attached vertex."""
+    demands = demand_matrix(network)
+    demand = np.ones(network.n) if demands is None else demands.sum(axis=1)
+    capacity = capacity_matrix(network).sum(axis=1)
+    ratios = np.divide(capacity, demand, out=np.full(network.n, np.inf), where=demand > 0)
+    return Cut.of(network, np.arange(network.n) == ratios.argmin())
+
+
+def _smaller_side(mask: Mask) -> Mask:
+    """Of two equal sides, the one with the first vertex."""
+    size = 2 * int(mask.sum())
+    return mask if size < len(mask) or (size == len(mask) and mask[0]) else ~mask
+
+
+def _rounded_sparsity(network: Network, mask: Mask) -> float:
+    """The exact sparsity, rounded up."""
+    capacity = sum(compress(network.exact_capacities, crossing(mask, network.edges)))
+    if network.demand_pairs is None or network.exact_demands is None:
+        return round_up(Fraction(capacity, int(mask.sum()) * int((~mask).sum())))
+    demand = sum(compress(network.exact_demands, crossing(mask, network.demand_pairs)))
+    return round_up(Fraction(capacity, demand))
