@@ -1,0 +1,144 @@
+"""Every construction that applies to a metric, beside the optimum for its norm."""
+
+import statistics
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from html import escape
+from typing import Any, NamedTuple, Self
+
+from optembed.base.result import Result
+from optembed.base.text import plural, printable
+from optembed.embeddings.result import Embedding, Optimum, finite
+from optembed.spaces.metric import Metric
+
+
+@dataclass(frozen=True)
+class Score:
+    """One method's distortion over its trials. `ratio` is `best` over the proved lower bound."""
+
+    method: str
+    norm: str
+    dimension: int
+    trials: int
+    best: float
+    median: float
+    worst: float
+    ratio: float | None  # None in a norm whose optimum is not computed
+    seconds: float
+
+    @classmethod
+    def of(cls, embedding: Embedding, optimum: Optimum | None) -> Self:
+        values = embedding.distortions
+        return cls(
+            embedding.method,
+            embedding.norm,
+            embedding.dimension,
+            len(values),
+            min(values),
+            statistics.median(values),
+            max(values),
+            min(values) / optimum.lower if optimum else None,
+            embedding.seconds,
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        return {k: finite(v) if isinstance(v, float) else v for k, v in asdict(self).items()}
+
+
+class Skipped(NamedTuple):
+    method: str
+    norm: str
+    reason: str
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Comparison(Result):
+    """`lower`, `upper` and `certificate` are those of the optimum in `norm`, by default l2."""
+
+    metric: Metric
+    optima: Mapping[str, Optimum]  # by the norm's name
+    methods: tuple[Score, ...]  # by norm, then best first
+    skipped: tuple[Skipped, ...]
+    status: str
+    seconds: float
+    notices: tuple[str, ...] = ()
+
+    @property
+    def n(self) -> int:
+        return self.metric.n
+
+    @property
+    def norm(self) -> str:
+        return next(iter(self.optima))
+
+    @property
+    def lower(self) -> float:
+        return self.optima[self.norm].lower
+
+    @property
+    def upper(self) -> float:
+        return self.optima[self.norm].upper
+
+    @property
+    def certificate(self) -> dict[str, Any] | None:
+        return self.optima[self.norm].certificate
+
+    def headline(self) -> str:
+        optimum = f"least distortion in {self.norm}: {self.optima[self.norm]}"
+        best = next((score for score in self.methods if score.norm == self.norm), None)
+        return f"{optimum}; best construction: {best.method}, {best.best:.5g}" if best else optimum
+
+    def facts(self) -> list[tuple[str, str]]:
+        return [
+            ("input", self.metric.reading),
+            *((f"optimum in {norm}", str(optimum)) for norm, optimum in self.optima.items()),
+        ]
+
+    def table(self) -> list[list[str]]:
+        """A header, then one row of text for each method. No time is in it, so it repeats."""
+        header = ["method", "norm", "dimension", "trials", "best", "median", "worst", "best/lower"]
+        rows = [
+            [s.method, s.norm, str(s.dimension), str(s.trials)]
+            + ["" if x is None else f"{x:.4f}" for x in (s.best, s.median, s.worst, s.ratio)]
+            for s in self.methods
+        ]
+        return [header, *rows]
+
+    def reasons_skipped(self) -> list[str]:
+        """One line for each reason, with the methods that it kept out."""
+        names: dict[str, list[str]] = {}
+        for method, norm, reason in self.skipped:
+            names.setdefault(reason, []).append(f"{method} ({norm})")
+        return [f"{', '.join(methods)}: {reason}" for reason, methods in names.items()]
+
+    def __str__(self) -> str:
+        table = self.table()
+        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+        formats = [f"{'<' if k < 2 else '>'}{width}" for k, width in enumerate(widths)]
+        lines = [super().__str__(), "", *("  ".join(map(format, row, formats)) for row in table)]
+        if self.skipped:
+            lines += ["", f"skipped {plural(len(self.skipped), 'method')}:"]
+            lines += [f"  {printable(line)}" for line in self.reasons_skipped()]
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        header, *rows = self.table()
+        cells = ["".join(f"<th>{cell}</th>" for cell in header)]
+        cells += ["".join(f"<td>{cell}</td>" for cell in row) for row in rows]
+        table = "".join(f"<tr>{row}</tr>" for row in cells)
+        skipped = "".join(f"<p>Skipped {escape(line)}</p>" for line in self.reasons_skipped())
+        return f"{super()._repr_html_()}<table>{table}</table>{skipped}"
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "n": self.n,
+            "norm": self.norm,
+            "lower": self.lower,
+            "upper": finite(self.upper),
+            "optima": {norm: optimum.to_json() for norm, optimum in self.optima.items()},
+            "methods": [score.to_json() for score in self.methods],
+            "skipped": [skipped._asdict() for skipped in self.skipped],
+            "status": self.status,
+            "seconds": self.seconds,
+            "notices": list(self.notices),
+        }
