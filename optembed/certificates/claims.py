@@ -1,0 +1,118 @@
+"""Checking a certificate: run its problem's checker, then hold its claims to what was proved."""
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from importlib import import_module
+from typing import Any
+
+from optembed.base.errors import InputError
+from optembed.base.numbers import Exact, encode, round_down, round_up, sqrt_down, sqrt_up
+from optembed.certificates import fields
+from optembed.certificates.verdict import Proved, Rejected, Verdict
+
+FORMAT = "optembed-certificate"
+VERSION = 1
+BOUNDS = ("lower", "upper", "relaxation_upper")
+
+# The module and function that check each problem, imported at first use.
+CHECKERS = {
+    "l2-distortion": ("euclidean", "check_euclidean"),
+    "l1-distortion": ("l1", "check_l1"),
+    "sparsest-cut": ("sparsest", "check_sparsest_cut"),
+    "basis-pursuit": ("recovery", "check_recovery"),
+    "l1-decoding": ("recovery", "check_recovery"),
+}
+
+
+def check(certificate: Mapping[str, Any]) -> Verdict:
+    """Decide a certificate exactly. A false one is not `valid`; a malformed one raises InputError."""
+    problem = problem_of(certificate)
+    claims = {
+        name: fields.number(certificate[name], name)
+        for name in BOUNDS
+        if certificate.get(name) is not None
+    }
+    try:
+        proved = _prove(problem, certificate)
+        if proved.lower is not None and "lower" not in claims:
+            raise fields.malformed("lower", "is missing")
+        verdict = _accepted(problem, proved)
+        for name, claim in claims.items():
+            _require_proved(name, claim, proved, getattr(verdict, name))
+    except Rejected as rejection:
+        return Verdict(False, problem, str(rejection))
+    return verdict
+
+
+def seal(draft: Mapping[str, Any]) -> tuple[dict[str, Any], Verdict]:
+    """Check a proof once, and return it as a certificate that claims the bounds it proves.
+
+    `draft` has `problem`, `instance` and the fields of the proof. Raises Rejected if it fails.
+    """
+    body = {key: value for key, value in draft.items() if key not in BOUNDS}
+    head = {"format": FORMAT, "version": VERSION, "problem": draft.get("problem")}
+    problem = problem_of(head)
+    proved = _prove(problem, body)
+    verdict = _accepted(problem, proved)
+    for name in BOUNDS:
+        if (value := getattr(proved, name)) is not None:
+            head[name] = _claim(value, proved.squared, getattr(verdict, name))
+    return {**head, **body}, verdict
+
+
+def problem_of(certificate: Any) -> str:
+    """The problem of a certificate, refusing what is none or is from a later version."""
+    if not isinstance(certificate, Mapping) or certificate.get("format") != FORMAT:
+        raise InputError(
+            f'this is not a certificate: it lacks "format": "{FORMAT}". '
+            "Give a file that --certificate wrote."
+        )
+    version = fields.member(certificate, "version")
+    if type(version) is not int or version != VERSION:
+        raise InputError(
+            f"the certificate's version is {fields.shown(version)}, and this optembed reads "
+            f"version {VERSION}. Upgrade optembed."
+        )
+    return fields.choice(fields.member(certificate, "problem"), CHECKERS, "problem")
+
+
+def _prove(problem: str, certificate: Mapping[str, Any]) -> Proved:
+    module, function = CHECKERS[problem]
+    return getattr(import_module(f"{__package__}.{module}"), function)(certificate)
+
+
+def _accepted(problem: str, proved: Proved) -> Verdict:
+    down, up = (sqrt_down, sqrt_up) if proved.squared else (round_down, round_up)
+    return Verdict(
+        True,
+        problem,
+        proved.statement,
+        lower=None if proved.lower is None else down(proved.lower),
+        upper=None if proved.upper is None else up(proved.upper),
+        relaxation_upper=None if proved.relaxation_upper is None else up(proved.relaxation_upper),
+        exact_lower=proved.lower,
+        exact_upper=proved.upper,
+        squared=proved.squared,
+        details=proved.details,
+    )
+
+
+def _require_proved(name: str, claim: Exact, proved: Proved, rounded: float | None) -> None:
+    value = getattr(proved, name)
+    if value is None:
+        raise Rejected(f"it claims a value for {name}, but holds no proof of one")
+    comparable = claim * abs(claim) if proved.squared else claim
+    if comparable > value if name == "lower" else comparable < value:
+        shown = round_up(claim) if name == "lower" else round_down(claim)
+        raise Rejected(f"it claims {name} = {shown}, but proves only {rounded}")
+
+
+def _claim(value: Fraction, squared: bool, rounded: float) -> int | str:
+    """The bound itself if it is a short fraction, and otherwise its outward-rounded decimal."""
+    bound = value
+    if squared:
+        bound = Fraction(math.isqrt(value.numerator), math.isqrt(value.denominator))
+    if bound.denominator < 10**9 and (not squared or bound * bound == value):
+        return encode(bound)
+    return repr(rounded) if math.isfinite(rounded) else math.ceil(value)

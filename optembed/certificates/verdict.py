@@ -1,0 +1,89 @@
+"""What a checker concludes."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from optembed.base.numbers import show_lower, show_upper
+from optembed.base.result import Result
+
+
+class Rejected(Exception):
+    """A well-formed certificate does not prove what it says. The message is the reason."""
+
+
+@dataclass(frozen=True)
+class Proved:
+    """The exact bounds that one problem's checker found; None where there is no proof of one."""
+
+    lower: Fraction | None
+    upper: Fraction | None
+    statement: str
+    details: Mapping[str, Any] = field(default_factory=dict)  # further JSON keys of the verdict
+    squared: bool = False  # whether `lower` and `upper` are the squares of the bounds
+    relaxation_upper: Fraction | None = None
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Verdict(Result):
+    """Whether a certificate is valid and, if so, what it proves.
+
+    `lower`, `upper` and `relaxation_upper` are recomputed from the proof and rounded outward.
+    `exact_lower` and `exact_upper` are the bounds before rounding, or their squares if `squared`.
+    A rejected certificate has no bounds, and `reason` says what is wrong with it.
+    """
+
+    valid: bool
+    problem: str
+    reason: str
+    lower: float | None = None
+    upper: float | None = None
+    relaxation_upper: float | None = None
+    exact_lower: Fraction | None = None
+    exact_upper: Fraction | None = None
+    squared: bool = False
+    details: Mapping[str, Any] = field(default_factory=dict)
+    input_matches: bool | None = None  # None if it was not compared with an input
+    notices: tuple[str, ...] = ()
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def headline(self) -> str:
+        return f"{'valid' if self.valid else 'rejected'}: {self.reason}"
+
+    def facts(self) -> list[tuple[str, str]]:
+        bounds = [
+            ("lower", self.lower, show_lower),
+            ("upper", self.upper, show_upper),
+            ("relaxation at most", self.relaxation_upper, show_upper),
+        ]
+        facts = [("problem", self.problem)]
+        facts += [(name, show(value, 10)) for name, value, show in bounds if value is not None]
+        if self.input_matches is not None:
+            facts.append(("input", "the same" if self.input_matches else "different"))
+        return facts
+
+    def to_json(self) -> dict[str, Any]:
+        answer: dict[str, Any] = {
+            "valid": self.valid,
+            "problem": self.problem,
+            "lower": _finite(self.lower),
+            "upper": _finite(self.upper),
+            "reason": self.reason,
+        }
+        if self.relaxation_upper is not None:
+            answer["relaxation_upper"] = _finite(self.relaxation_upper)
+        return {
+            **answer,
+            **self.details,
+            "input_matches": self.input_matches,
+            "notices": list(self.notices),
+        }
+
+
+def _finite(bound: float | None) -> float | None:
+    """JSON has no infinity, which is what a bound past 1e308 rounds to."""
+    return bound if bound is not None and math.isfinite(bound) else None
