@@ -21,12 +21,11 @@ CHECKERS = {
     "l1-distortion": ("l1", "check_l1"),
     "sparsest-cut": ("sparsest", "check_sparsest_cut"),
     "basis-pursuit": ("recovery", "check_recovery"),
-    "l1-decoding": ("recovery", "check_recovery"),
 }
 
 
 def check(certificate: Mapping[str, Any]) -> Verdict:
-    """Decide a certificate exactly. A false one is not `valid`; a malformed one raises InputError."""
+    """Decide a certificate exactly. A false one is not `valid`; a malformed one is InputError."""
     problem = problem_of(certificate)
     claims = {
         name: fields.number(certificate[name], name)
@@ -53,7 +52,7 @@ def seal(draft: Mapping[str, Any]) -> tuple[dict[str, Any], Verdict]:
     body = {key: value for key, value in draft.items() if key not in BOUNDS}
     head = {"format": FORMAT, "version": VERSION, "problem": draft.get("problem")}
     problem = problem_of(head)
-    proved = _prove(problem, body)
+    proved = _prove(problem, draft)
     verdict = _accepted(problem, proved)
     for name in BOUNDS:
         if (value := getattr(proved, name)) is not None:

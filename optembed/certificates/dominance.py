@@ -100,7 +100,7 @@ def _margin(size: int) -> float:
 
 
 def _cholesky(fixed: Integers, shift: float) -> tuple[Floats, int]:
-    """The lower factor of A + shift I from A's lower triangle; and 0, or the row from 1 it fails at."""
+    """The factor of A + shift I, from A's lower triangle; and the failing row from 1, or 0."""
     matrix = fixed * 2.0**-_BITS
     matrix[np.diag_indices(len(matrix))] += shift
     upper, failed_at = lapack.dpotrf(matrix.T, overwrite_a=True)
@@ -161,7 +161,7 @@ def _congruent(form: Form, t: list[Floats]) -> Integers:
     """
     size = form.size
     fine = form.fixed_point(92)
-    # Flooring moved each row by less than `size` in all, so lowering the diagonal gives F <= 2**92 A.
+    # Flooring moved each row by less than `size` in all, which the diagonal makes up for.
     entries = limbs.split(np.concatenate([fine.diagonal - size, fine.values]))
     f = [Form(x[:size], form.rows, form.columns, x[size:]).dense(np.float64) for x in entries]
     result = np.zeros((size, size), dtype=np.int64)

@@ -50,7 +50,7 @@ def check_l1(certificate: Mapping[str, Any]) -> Proved:
 
 
 def _roots(squares: Integers) -> tuple[Integers, Integers]:
-    """Only Euclidean distances can be irrational, and they embed in l1, so rounding loses nothing."""
+    """Only Euclidean distances are rounded here. They embed in l1, so their bound is 1 anyway."""
     below = np.frompyfunc(math.isqrt, 1, 1)(squares)
     return below, np.where(below * below == squares, below, below + 1)
 

@@ -161,7 +161,7 @@ class Points(Distances):
 
     @cached_property
     def _floats(self) -> tuple[Floats, Floats]:
-        """The points, moved exactly so that the first is at 0; and their sizes, which bound errors."""
+        """The points, moved so that the first is at 0; and their sizes, which bound errors."""
         x = to_floats(self._points - self._points[0])
         return x, np.vecdot(x, x) if self._norm == "l2" else np.abs(x).sum(axis=1)
 

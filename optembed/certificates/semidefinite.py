@@ -32,7 +32,7 @@ def is_positive_definite(matrix: Any) -> bool:
 
 
 def laplacian_is_semidefinite(pairs: Pairs) -> bool:
-    """Whether the sum of weight * (x[i] - x[j])**2 is at least 0 for all x. Weights have any sign."""
+    """Whether the sum of weight * (x[i] - x[j])**2, weights of any sign, is never negative."""
     touched, (first, second, weights, _) = pairs.merged().compacted()
     size = len(touched)
     if not size:

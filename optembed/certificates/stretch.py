@@ -73,7 +73,7 @@ class _LargestRatio:
         return sum(int((most >= self._floor).sum()) for _, most in self._candidates)
 
     def value(self, affordable: int | None = None) -> Fraction:
-        """The largest ratio; or, with more candidates than `affordable`, at most 2 _TIE above it."""
+        """The largest ratio; or, past `affordable` candidates, at most 2 _TIE above it."""
         if affordable is None or self.count() <= affordable:
             return self._largest_from(self._floor)
         return self._largest_from(self._floor * (1 + _TIE)) * Fraction(1 + 2 * _TIE)

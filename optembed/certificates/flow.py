@@ -1,0 +1,107 @@
+"""The lower bound that a concurrent flow proves.
+
+If a flow within the capacities gives every pair at least lam times its demand, then what crosses
+any cut shows that its capacity is at least lam times its demand.
+"""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from optembed.base.limits import MAX_TABLE_POINTS, require_at_most
+from optembed.certificates import fields
+from optembed.certificates.fields import Integers, Pairs, narrowed, totals
+from optembed.certificates.forests import forest_loads
+from optembed.certificates.network import ExactNetwork
+from optembed.certificates.verdict import Rejected
+
+Inflows = dict[int, Integers]  # for each source, the net inflow of its flow at each vertex
+
+
+def flow_bound(network: ExactNetwork, flow: Any) -> Fraction:
+    """The least multiple of its demand that a pair receives."""
+    unit = fields.number(fields.member(flow, "unit", "flow"), "flow.unit")
+    if unit < 0:
+        raise Rejected("flow.unit is negative")
+    inflows, source_loads = _route_sources(network, flow.get("sources", []))
+    shares, tree_loads = _route_trees(network, flow.get("trees", []))
+    denominator = 1 if network.demands is None else network.demands.denominator
+    _require_capacity(network, source_loads * denominator + tree_loads, Fraction(unit, denominator))
+    if network.demands is None:
+        return unit * Fraction(_least_received(network.n, inflows, shares))
+    return unit * _least_share(network.demands, inflows, shares)
+
+
+def _route_sources(network: ExactNetwork, rows: Any) -> tuple[Inflows, Integers]:
+    """The net inflows of the flows given edge by edge, and their load on each edge."""
+    n, (first, second, _, _) = network.n, network.edges
+    sources, edge_lists, amount_lists = fields.columns(rows, 3, "flow.sources")
+    entries = len(sources) * n
+    require_at_most(entries, MAX_TABLE_POINTS**2, "sources times vertices", "Use trees instead.")
+    inflows: Inflows = {}
+    loads = np.zeros(len(first), dtype=object)
+    for index, source in enumerate(fields.indices(sources, n, "flow.sources").tolist()):
+        place = f"flow.sources[{index}]"
+        edges = fields.indices(edge_lists[index], len(first), f"{place}[1]")
+        amounts = fields.integers(amount_lists[index], f"{place}[2]", len(edges))
+        np.add.at(loads, edges, np.abs(amounts))
+        amounts = narrowed(amounts, growth=len(edges))
+        inflow = totals(second[edges], amounts, n) - totals(first[edges], amounts, n)
+        inflow[source] = 0
+        if (inflow < 0).any():
+            vertex = fields.shown(network.labels[np.argmax(inflow < 0)])
+            raise Rejected(f"in {place}, more leaves {vertex} than reaches it")
+        inflows[source] = inflows[source].astype(object) + inflow if source in inflows else inflow
+    return inflows, loads
+
+
+def _route_trees(network: ExactNetwork, trees: Any) -> tuple[Integers, Integers]:
+    """Each source's weight summed over the trees, and their load on each edge."""
+    n, edge_count = network.n, len(network.edges.first)
+    shares, loads = np.zeros(n, dtype=object), np.zeros(edge_count, dtype=object)
+    for index, tree in enumerate(fields.array(trees, "flow.trees")):
+        place = f"flow.trees[{index}]"
+        edges = fields.indices(fields.member(tree, "edges", place), edge_count, f"{place}.edges")
+        sources = fields.indices(fields.member(tree, "sources", place), n, f"{place}.sources")
+        listed = fields.member(tree, "weights", place)
+        weights = narrowed(fields.integers(listed, f"{place}.weights", len(sources)), len(sources))
+        fields.require_nonnegative(weights, f"{place}.weights")
+        by_vertex = totals(sources, weights, n)
+        loads[edges] += forest_loads(network, edges, by_vertex, place).astype(object)
+        shares += by_vertex.astype(object)
+    return shares, loads
+
+
+def _require_capacity(network: ExactNetwork, loads: Integers, unit: Fraction) -> None:
+    edges = network.edges
+    overloaded = loads * (unit.numerator * edges.denominator) > edges.weights * unit.denominator
+    if overloaded.any():
+        edge = int(overloaded.argmax())
+        one, other = (fields.shown(network.labels[end[edge]]) for end in edges[:2])
+        raise Rejected(f"the flow overloads edge {edge}, between {one} and {other}")
+
+
+def _least_received(n: int, inflows: Inflows, shares: Integers) -> int:
+    """The least that any pair receives, under uniform demands."""
+    sources = np.array(list(inflows), dtype=np.intp)
+    others = sorted(np.delete(shares, sources))
+    least = [others[0] + others[1]] if len(others) > 1 else []
+    if inflows:
+        table = narrowed(np.stack([narrowed(row) for row in [*inflows.values(), shares]]), growth=4)
+        for row, source in enumerate(sources):
+            received = table[row] + table[-1] + table[-1, source]
+            received[sources] += table[:-1, source]
+            least.append(int(np.delete(received, source).min()))
+    return min(least)
+
+
+def _least_share(demands: Pairs, inflows: Inflows, shares: Integers) -> Fraction:
+    """The least that any pair receives, over its demand."""
+    least_received, its_demand = 1, 0
+    for s, t, demand in zip(*(column.tolist() for column in demands[:3]), strict=True):
+        direct = sum(int(inflows[a][b]) for a, b in ((s, t), (t, s)) if a in inflows)
+        received = direct * demands.denominator + (shares[s] + shares[t]) * demand
+        if received * its_demand < least_received * demand:
+            least_received, its_demand = received, demand
+    return Fraction(least_received, its_demand)
