@@ -1,0 +1,1 @@
+"""Experiments over the solvers and constructions: comparisons, surveys and benchmarks."""

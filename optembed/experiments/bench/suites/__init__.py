@@ -1,0 +1,1 @@
+"""One file a suite, named as on the command line; each defines `SUITE`."""
