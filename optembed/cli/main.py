@@ -15,7 +15,7 @@ from optembed.cli.output import fail
 
 # Each name is a module of this package with a function `command`, listed under a heading in --help.
 COMMANDS = {
-    "Solve and prove": ["distortion", "bound", "cut", "recover", "decode", "verify"],
+    "Solve and prove": ["distortion", "bound", "cut", "recover", "decode", "promise", "verify"],
     "Construct": ["embed", "compare", "sketch", "neighbors"],
     "Inspect and experiment": ["info", "instances", "survey", "bench"],
 }
