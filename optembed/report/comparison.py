@@ -1,0 +1,85 @@
+"""The constructions beside the proved optimum, one picture for each norm."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from optembed.report import drawing
+from optembed.report.drawing import BLUE, GREEN, INK, MUTED
+from optembed.report.story import SPACES, Panel, Story, Table, between
+
+if TYPE_CHECKING:
+    from optembed.embeddings.comparison import Comparison, Score
+    from optembed.embeddings.result import Optimum
+
+
+def tell_comparison(result: Comparison) -> Story:
+    by_norm: dict[str, list[Score]] = {}
+    for score in result.methods:
+        by_norm.setdefault(score.norm, []).append(score)
+    space = SPACES.get(result.norm, result.norm)
+    sentence = f"The least distortion in {space} is {between(result.lower, result.upper)}"
+    if best := min(by_norm.get(result.norm, []), key=lambda score: score.best, default=None):
+        sentence += f", and the best construction, {best.method}, reaches {best.best:.5g}"
+    header, *rows = result.table()
+    skipped = [[f"{method} ({norm})", reason] for method, norm, reason in result.skipped]
+    caption = "Distortion over the trials. The last column divides the best by the proved bound."
+    return Story(
+        "Constructions compared",
+        sentence + ".",
+        result.metric.reading,
+        [_panel(norm, scores, result.optima.get(norm)) for norm, scores in by_norm.items()],
+        [
+            Table("Every method", caption, header, rows, text_columns=2),
+            Table("Methods left out", "", ["method", "reason"], skipped, text_columns=2),
+        ],
+        result.metric.name,
+        result.metric.format,
+        f"both bounds on the optimum in {result.norm}" if result.certificate else None,
+    )
+
+
+def _panel(norm: str, scores: list[Score], optimum: Optimum | None) -> Panel:
+    caption = "Further left is better."
+    if any(score.trials > 1 for score in scores):
+        caption += " A bar runs from a method's best trial to its worst."
+    if any(math.isinf(score.worst) for score in scores):
+        caption += " Distortion is infinite when two points are sent to one place."
+    if optimum:
+        caption += f" The optimum is {between(optimum.lower, optimum.upper)}."
+
+    def draw(axes: Axes) -> None:
+        values = np.array([[score.best, score.median, score.worst] for score in scores])
+        edge = max(1.05, values[np.isfinite(values)].max(initial=optimum.lower if optimum else 1))
+        best, median, worst = np.minimum(values, edge**1.1).T
+        rows, drawn = np.arange(len(scores)), np.isfinite(values[:, 0])
+        if optimum:
+            axes.axvspan(optimum.lower, min(optimum.upper, edge**1.1), color=GREEN, alpha=0.15)
+            axes.axvline(optimum.lower, color=GREEN, label="proved lower bound")
+        axes.hlines(rows[drawn], best[drawn], worst[drawn], BLUE, linewidth=5, alpha=0.3)
+        axes.plot(median[drawn], rows[drawn], "|", color=INK, markersize=9, label="median")
+        axes.plot(best[drawn], rows[drawn], "o", color=BLUE, label="best")
+        for row in rows[np.isinf(values[:, 2])]:
+            axes.text(edge**1.1, row, "∞", color=MUTED, va="center", fontsize=13)
+        axes.set_yticks(rows, [score.method for score in scores], color=INK)
+        axes.set(xlabel="distortion", ylim=(len(scores) - 0.4, -0.6))
+        _ratio_axis(axes, edge)
+        axes.tick_params(axis="y", length=0)
+        axes.grid()
+        drawing.draw_key(axes)
+
+    return Panel(f"Into {norm}", caption, draw, height=1.3 + 0.33 * max(len(scores), 3))
+
+
+def _ratio_axis(axes: Axes, largest: float) -> None:
+    """A logarithmic axis from 1, with plain numbers however narrow its range."""
+    axes.set(xscale="log", xlim=(largest**-0.04, largest**1.18))
+    steps = (1, 2, 3, 5) if largest < 20 else (1, 3) if largest < 300 else (1,)
+    axes.xaxis.set_major_locator(MaxNLocator(4) if largest < 4 else LogLocator(subs=steps))
+    axes.xaxis.set_minor_locator(NullLocator())
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))

@@ -1,0 +1,206 @@
+"""An embedding, the pairs of the proof that no embedding does better, and the spread of stretch."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from optembed.base.arrays import Floats, Ints
+from optembed.base.numbers import exact
+from optembed.base.text import plural
+from optembed.report import drawing
+from optembed.report.drawing import BLUE, FAINT, ORANGE
+from optembed.report.layout import flatten, widest_plane
+from optembed.report.story import SPACES, Panel, Story, Table, between
+from optembed.spaces.measure import distinct
+from optembed.spaces.metric import Metric
+from optembed.spaces.sources import GraphSource, PointSource
+
+if TYPE_CHECKING:
+    from optembed.distortion.result import DistortionResult
+    from optembed.embeddings.result import Embedding
+
+
+_NEGLIGIBLE = 1e-3  # of the heaviest pair's share; solvers leave dust on many more pairs
+_PAIRS_DRAWN = 400
+_PAIRS_LISTED = 5
+_STRETCH_WORK = 10**9  # pairs times dimensions, past which the histogram is of a sample
+_STRETCH_PAIRS = 4_000_000
+
+
+@dataclass(frozen=True)
+class _Side:
+    """The far or the near pairs of a proof, heaviest first, with their shares of its sum."""
+
+    name: str
+    colour: str
+    pairs: Ints
+    distances: Floats
+    shares: Floats
+    total: int  # the number of pairs, with the negligible ones
+
+
+def tell_distortion(result: DistortionResult) -> Story:
+    metric = result.metric
+    points = PointSource(distinct(metric, result.points), _exponent(result.norm))
+    sides = _proof_sides(metric, result.certificate, points.p)
+    sentence = (
+        f"The least distortion of {plural(metric.n, 'point')} in "
+        f"{SPACES.get(result.norm, result.norm)} is {between(result.lower, result.upper)}."
+    )
+    return Story(
+        "Least distortion",
+        sentence,
+        metric.reading,
+        _panels(metric, points, sides),
+        [_proof_table(metric, points, sides)],
+        metric.name,
+        metric.format,
+        "that the embedding achieves the upper bound, and that no embedding beats the lower one",
+    )
+
+
+def tell_embedding(result: Embedding) -> Story:
+    metric = result.metric
+    points = PointSource(distinct(metric, result.points), _exponent(result.norm))
+    sentence = f"{result.headline()}."
+    panels = _panels(metric, points, [])
+    return Story("Embedding", sentence, metric.reading, panels, (), metric.name, metric.format)
+
+
+def _exponent(norm: str) -> float:
+    return float(norm.removeprefix("l"))
+
+
+def _proof_sides(metric: Metric, certificate: Mapping[str, Any], p: float) -> list[_Side]:
+    """A pair's share is its part of the sum of weight * distance**p on its side."""
+    sides = []
+    for name, colour in (("near", BLUE), ("far", ORANGE)):
+        rows = [(i, j, exact(weight)) for i, j, weight in certificate[name] if exact(weight)]
+        if not rows:
+            return []
+        heaviest = max(weight for *_, weight in rows)
+        pairs = np.array([row[:2] for row in rows], dtype=np.intp)
+        distances = metric.distances[tuple(pairs.T)]
+        shares = np.array([weight / heaviest for *_, weight in rows], dtype=float)
+        shares *= (distances / distances.max()) ** p
+        order = np.argsort(-shares, kind="stable")
+        order = order[shares[order] >= _NEGLIGIBLE * shares.max()]
+        shares /= shares.sum()
+        sides.append(_Side(name, colour, pairs[order], distances[order], shares[order], len(rows)))
+    return sides
+
+
+def _panels(metric: Metric, points: PointSource, sides: Sequence[_Side]) -> list[Panel]:
+    panels = [_embedding_panel(metric, points, sides)]
+    return [*panels, _stretch_panel(metric, points, sides)] if metric.n > 1 else panels
+
+
+def _embedding_panel(metric: Metric, points: PointSource, sides: Sequence[_Side]) -> Panel:
+    dimension = points.points.shape[1]
+    caption = f"The points in {plural(dimension, 'dimension')}"
+    if dimension > 2:
+        places = flatten(metric.n, points.rows)
+        caption += ", flattened to fit the page, so lengths here are approximate."
+    else:
+        places = widest_plane(points.points) if points.p == 2 else _as_given(points.points)
+        caption += ", to scale."
+    if sides:
+        caption += (
+            " The proof shows that the far pairs cannot be kept apart without stretching the near"
+            " pairs. Thicker lines weigh more in it."
+        )
+    if any(min(len(side.pairs), _PAIRS_DRAWN) < side.total for side in sides):
+        caption += " The lightest are left out."
+
+    def draw(axes: Axes) -> None:
+        keys, priority = [], np.zeros(metric.n)
+        if isinstance(metric.source, GraphSource):
+            drawing.draw_pairs(axes, places, metric.source.edges, color=FAINT, linewidths=0.6)
+            keys.append(drawing.line_key("edge", FAINT))
+        for side in reversed(sides):
+            pairs, shares = side.pairs[:_PAIRS_DRAWN], side.shares[:_PAIRS_DRAWN]
+            weight = np.sqrt(shares / shares[0])
+            boldness = min(1.0, math.sqrt(25 / weight.sum()))  # a crowd is drawn more lightly
+            widths, alpha = 0.4 + 2.2 * boldness * weight, 0.15 + 0.75 * boldness * weight
+            drawing.draw_pairs(axes, places, pairs, color=side.colour, lw=widths, alpha=alpha)
+            keys.insert(0, drawing.line_key(f"{side.name} pair", side.colour))
+            np.add.at(priority, pairs, shares[:, None])
+        drawing.draw_places(axes, places)
+        drawing.draw_labels(axes, places, metric.labels, priority)
+        drawing.draw_key(axes, keys)
+
+    return Panel("The embedding and its proof" if sides else "The embedding", caption, draw)
+
+
+def _as_given(points: Floats) -> Floats:
+    """Outside l2, a rotation would change distances."""
+    return np.pad(points / (np.abs(points).max() or 1.0), ((0, 0), (0, 2 - points.shape[1])))
+
+
+def _stretch_of(side: _Side, points: PointSource) -> Floats:
+    first, second = points.points[side.pairs.T]
+    return np.asarray(np.linalg.norm((first - second) / side.distances[:, None], points.p, axis=1))
+
+
+def _stretch_panel(metric: Metric, points: PointSource, sides: Sequence[_Side]) -> Panel:
+    n, dimension = points.points.shape
+    count = max(1, min(_STRETCH_PAIRS, _STRETCH_WORK // dimension) // n)
+    rows = np.sort(np.random.default_rng(0).permutation(n)[:count])
+    chosen = np.isin(np.arange(n), rows)
+    once = (rows[:, None] < np.arange(n)) | ~chosen
+    stretch = points.rows(rows)[once] / metric.rows(rows)[once]
+    scope = "all " if count >= n else "a sample of "
+    scope = scope + f"{len(stretch):,} pairs" if n > 2 else "the one pair"
+    caption = (
+        f"A pair's stretch is its embedded distance over its true one, here for {scope}. "
+        "The distortion is the greatest stretch over the least."
+    )
+    if sides:
+        caption += (
+            " At the optimum the proof's far pairs sit at one end, its near pairs at the other."
+        )
+
+    def draw(axes: Axes) -> None:
+        low, high = stretch.min(), stretch.max()
+        width = max(high - low, 1e-3 * high) / 35 or 1.0
+        bins: Any = low + width * np.arange(-0.5, 36)  # the extremes fall mid-bin
+        axes.hist(stretch, bins, color=FAINT, rwidth=0.88, label="all pairs")
+        for side in sides:
+            own = _stretch_of(side, points)[chosen[side.pairs].any(axis=1)]
+            axes.hist(own, bins, color=side.colour, rwidth=0.88, label=f"{side.name} pairs")
+        axes.set(xlabel="stretch", ylabel="pairs")
+        axes.xaxis.set_major_locator(MaxNLocator(6))
+        axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+        axes.ticklabel_format(useOffset=False)
+        axes.grid(axis="y")
+        if sides:
+            drawing.draw_key(axes)
+
+    return Panel("The spread of stretch", caption, draw)
+
+
+def _proof_table(metric: Metric, points: PointSource, sides: Sequence[_Side]) -> Table:
+    rows = []
+    for side in sides:
+        columns = side.pairs, side.distances, _stretch_of(side, points), side.shares
+        for (i, j), distance, stretch, share in zip(
+            *(c[:_PAIRS_LISTED] for c in columns), strict=True
+        ):
+            pair = f"{metric.labels[i]} – {metric.labels[j]}"
+            rows.append([side.name, pair, f"{distance:.6g}", f"{stretch:.4f}", f"{share:.1%}"])
+    counts = " and ".join(plural(side.total, f"{side.name} pair") for side in sides)
+    lengths = "squared distances" if points.p == 2 else "distances"
+    caption = (
+        f"The proof has {counts}. In every embedding, the weighted sum of {lengths} over the far "
+        "pairs is at most that over the near pairs. In the input it is larger, and the ratio gives "
+        "the lower bound. A pair's share is its part of its own sum in the input."
+    )
+    header = ["kind", "pair", "distance", "stretch", "share"]
+    return Table("The heaviest pairs of the proof", caption, header, rows, text_columns=2)

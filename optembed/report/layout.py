@@ -1,0 +1,51 @@
+"""Places on a flat page whose distances resemble given ones."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from optembed.base.arrays import Floats, Ints
+from optembed.embeddings.coordinates import principal_axes
+
+_PIVOTS = 60
+_REFINED_POINTS = 1_200  # past this, the first guess has to do
+_STEPS = 150
+
+
+def flatten(n: int, rows: Callable[[Ints], Floats]) -> Floats:
+    """An n by 2 array of places, given the distances from any chosen points to all n."""
+    chosen = np.arange(n)
+    if n > _REFINED_POINTS:
+        chosen = np.random.default_rng(0).choice(n, _PIVOTS, replace=False)
+    distances = rows(chosen)
+    distances = distances / (distances.max() or 1.0)
+    places = _pivot_scaling(distances[:: -(-len(chosen) // _PIVOTS)])
+    return _reduce_stress(places, distances) if 2 < n <= _REFINED_POINTS else places
+
+
+def widest_plane(points: Floats) -> Floats:
+    """The shadow of points on their two principal axes."""
+    plane = principal_axes(points / (np.abs(points).max() or 1.0))[:, :2]
+    return np.pad(plane, ((0, 0), (0, 2 - plane.shape[1])))
+
+
+def _pivot_scaling(distances: Floats) -> Floats:
+    """Classical scaling from a few rows of the table (Brandes and Pich)."""
+    squares = distances.T**2
+    return widest_plane(squares - squares.mean(axis=1, keepdims=True))
+
+
+def _reduce_stress(places: Floats, distances: Floats) -> Floats:
+    """Lower the sum of (|x_i - x_j| - d_ij)^2 / d_ij by moving each point to its best place."""
+    weights = 1 / np.maximum(distances, 1e-3)
+    np.fill_diagonal(weights, 0)
+    weights /= weights.sum(axis=1, keepdims=True)
+    reach = weights * distances
+    # Twins start at one place, and only a nudge can tell them which way to part.
+    nudge = 1e-3 * np.random.default_rng(0).standard_normal(places.shape)
+    places = places / (np.ptp(places) or 1.0) + nudge
+    for _ in range(_STEPS):
+        push = reach / np.maximum(cdist(places, places), 1e-12)
+        places = (weights - push) @ places + push.sum(axis=1, keepdims=True) * places
+    return widest_plane(places)

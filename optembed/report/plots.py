@@ -1,0 +1,49 @@
+"""A story's panels as a Matplotlib figure, or one at a time as SVG for a page."""
+
+import io
+import re
+import warnings
+
+from matplotlib import style
+from matplotlib.figure import Figure
+
+from optembed.base.errors import InputError
+from optembed.base.result import Result
+from optembed.report.drawing import STYLE, WIDTH
+from optembed.report.story import Panel, story_of
+
+_NO_METADATA = dict.fromkeys(["Creator", "Date", "Format", "Type"])
+
+
+def plot(result: Result) -> Figure:
+    """The pictures of a result's report, side by side in a new pyplot figure."""
+    from matplotlib import pyplot
+
+    panels = story_of(result).panels
+    if not panels:
+        raise InputError(f"there is nothing to draw: {result.headline()}.")
+    size = WIDTH * len(panels), max(panel.height for panel in panels) + 0.4
+    with style.context(["default", STYLE]):
+        figure = pyplot.figure(figsize=size, layout="constrained")
+        parts = figure.subfigures(1, len(panels), squeeze=False)[0]
+        for panel, part in zip(panels, parts, strict=True):
+            part.suptitle(panel.title, fontweight="bold")
+            panel.draw(part.subplots())
+    return figure
+
+
+def svg(panel: Panel) -> str:
+    """An <svg> element that can stand beside others in one page, and is the same on every run."""
+    file = io.StringIO()
+    with (
+        style.context(["default", STYLE, {"svg.hashsalt": panel.title}]),
+        warnings.catch_warnings(),
+    ):
+        # Text stays text, so it is the browser's fonts that need the letters.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure(figsize=(WIDTH, panel.height), layout="constrained")
+        panel.draw(figure.subplots())
+        figure.savefig(file, format="svg", dpi=220, metadata=_NO_METADATA)
+    drawing = file.getvalue()
+    # Every figure numbers its groups from 1, and a page's ids must be unique.
+    return re.sub(r'<g id="[^"]*"', "<g", drawing[drawing.index("<svg") :])

@@ -1,0 +1,139 @@
+"""A recovered signal with its dual certificate, and a decoded message with its errors."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from optembed.base.arrays import Floats
+from optembed.base.text import plural
+from optembed.report import drawing
+from optembed.report.drawing import BLUE, FAINT, GREEN, MUTED, ORANGE, RASTER_MARKS
+from optembed.report.story import Panel, Story, Table, between
+
+if TYPE_CHECKING:
+    from optembed.recovery.result import DecodingResult, RecoveryResult
+
+_HEIGHT = 3.6
+_COLUMNS_DRAWN = 4
+_ENTRIES_LISTED = 10
+_UNIQUE = {True: ", and no other x does as well", False: ", and another x does as well", None: ""}
+
+
+def tell_recovery(result: RecoveryResult) -> Story:
+    parts = {f" for column {k}": part for k, part in enumerate(result.parts[:_COLUMNS_DRAWN])}
+    panels = [
+        panel for suffix, part in (parts or {"": result}).items() for panel in _panels(part, suffix)
+    ]
+    tables = [_column_table(result) if result.parts else _entry_table(result)]
+    proof = "the answer above, for A and b exactly as given" if result.certificate else None
+    return Story("Basis pursuit", _sentence(result), result.reading, panels, tables, proof=proof)
+
+
+def tell_decoding(result: DecodingResult) -> Story:
+    panels = [
+        _vector_panel("The message", "The decoded symbols.", result.message, result.other),
+        _vector_panel("The errors", "The received word less the codeword.", result.errors),
+    ]
+    proof = "both bounds on the least l1 norm of the errors"
+    return Story("Decoding", _headline_as_sentence(result), result.reading, panels, proof=proof)
+
+
+def _headline_as_sentence(result: RecoveryResult | DecodingResult) -> str:
+    headline = result.headline()
+    return f"{headline[0].upper()}{headline[1:]}."
+
+
+def _sentence(result: RecoveryResult) -> str:
+    if result.parts or result.x is None or result.lower is None or result.upper is None:
+        return _headline_as_sentence(result)
+    return (
+        f"An x with {np.count_nonzero(result.x):,} of {len(result.x):,} entries nonzero fits the "
+        f"measurements. The least l1 norm is {between(result.lower, result.upper)}"
+        f"{_UNIQUE[result.unique]}."
+    )
+
+
+def _panels(result: RecoveryResult, suffix: str) -> list[Panel]:
+    if result.x is None:
+        return []
+    caption = "Each stem is a nonzero entry of x. All other entries are exactly 0."
+    panels = [_vector_panel(f"The signal{suffix}", caption, result.x, result.other)]
+    if result.correlations is not None:
+        panels.append(_dual_panel(f"The dual certificate{suffix}", result.x, result.correlations))
+    return panels
+
+
+def _dots(axes: Axes, values: Floats, shown: Floats, **look: object) -> None:
+    size = float(np.clip(2500 / len(values) ** 0.8, 2, 36))
+    indices = np.flatnonzero(shown)
+    many = len(indices) > RASTER_MARKS
+    axes.scatter(indices, values[indices], size, zorder=3, rasterized=many, **look)  # type: ignore[arg-type]
+
+
+def _index_axis(axes: Axes, length: int) -> None:
+    margin = 0.5 + 0.02 * length
+    axes.set(xlabel="entry", xlim=(-margin, length - 1 + margin))
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+
+
+def _vector_panel(title: str, caption: str, values: Floats, other: Floats | None = None) -> Panel:
+    def draw(axes: Axes) -> None:
+        support = np.flatnonzero(values)
+        many = len(support) > RASTER_MARKS
+        width = float(np.clip(12 / np.sqrt(len(support) + 1), 0.2, 1.4))
+        axes.axhline(0, color=MUTED, linewidth=0.8)
+        axes.vlines(support, 0, values[support], BLUE, linewidth=width, rasterized=many)
+        _dots(axes, values, values, color=BLUE, linewidths=0, label="returned")
+        if other is not None:
+            _dots(axes, other, other, color=ORANGE, marker="x", label="equally good")
+            drawing.draw_key(axes)
+        axes.set_ylabel("value")
+        axes.grid(axis="y")
+        _index_axis(axes, len(values))
+
+    return Panel(title, caption, draw, _HEIGHT)
+
+
+def _dual_panel(title: str, x: Floats, correlations: Floats) -> Panel:
+    caption = (
+        "The dual vector y, seen through each column of A and divided by its weight. Where this "
+        "equals the sign of x on the support and stays within the limit elsewhere, no x has a "
+        "smaller norm."
+    )
+    if (x == 0).any():
+        caption += f" Off the support it runs from {correlations[x == 0].min():.4g}"
+        caption += f" to {correlations[x == 0].max():.4g}."
+
+    def draw(axes: Axes) -> None:
+        _dots(axes, correlations, x, color=BLUE, linewidths=0, label="on the support")
+        _dots(axes, correlations, x == 0, color=FAINT, linewidths=0, label="off it")
+        axes.axhline(1, color=GREEN, linewidth=1, label="limit")
+        # With x >= 0 there is no limit below, which shows as entries beyond it.
+        if correlations.min() > -1 - 1e-6:
+            axes.axhline(-1, color=GREEN, linewidth=1)
+        axes.set_ylabel("A′y")
+        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 5, 10]))
+        _index_axis(axes, len(x))
+        drawing.draw_key(axes)
+
+    return Panel(title, caption, draw, _HEIGHT)
+
+
+def _entry_table(result: RecoveryResult) -> Table:
+    x = np.zeros(0) if result.x is None else result.x
+    count = np.count_nonzero(x)
+    largest = np.argsort(-np.abs(x), kind="stable")[: min(count, _ENTRIES_LISTED)]
+    rows = [[f"x[{index}]", f"{x[index]:.12g}"] for index in largest]
+    caption = f"{len(rows)} of {plural(count, 'nonzero')}." if len(rows) < count else ""
+    return Table("The largest entries", caption, ["entry", "value"], rows, text_columns=1)
+
+
+def _column_table(result: RecoveryResult) -> Table:
+    rows = [[str(k), part.status, part.headline()] for k, part in enumerate(result.parts)]
+    caption = f"The first {_COLUMNS_DRAWN} are drawn." if len(rows) > _COLUMNS_DRAWN else ""
+    header = ["column", "status", "answer"]
+    return Table("Each right-hand side", caption, header, rows, text_columns=3)
