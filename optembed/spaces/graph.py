@@ -53,9 +53,7 @@ class Graph:
                     if weight < 0
                     else f"a {meaning} outside {SMALLEST_WEIGHT} to {LARGEST_WEIGHT}. Rescale it"
                 )
-                raise InputError(
-                    f"{self.describe_edge(index)} has {fault}, or ignore weights with --weight none."
-                )
+                raise InputError(f"{self.describe_edge(index)} has {fault}, or use --weight none.")
         return np.array([float(w) * keep for w, keep in zip(self.weights, proper, strict=True)])
 
     def take_edges(self, chosen: Ints) -> "Graph":

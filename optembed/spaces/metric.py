@@ -16,7 +16,14 @@ from optembed.spaces.derived import distinct_rows, schatten_table, string_table
 from optembed.spaces.graph import LARGEST_WEIGHT, as_graph, distinct_labels
 from optembed.spaces.paths import path_source
 from optembed.spaces.sources import EXACT_NORMS, PointSource, Source, TableSource, Typed
-from optembed.spaces.tables import Place, Table, real_array, require_table_size, square_array
+from optembed.spaces.tables import (
+    Place,
+    Table,
+    frame_table,
+    real_array,
+    require_table_size,
+    square_array,
+)
 from optembed.spaces.triangles import Triangle, worst_triangle
 
 
@@ -56,7 +63,7 @@ class Metric:
         File readers pass `place` for messages, and `typed` for the square table as typed.
         """
         if labels is None and hasattr(matrix, "columns"):
-            labels, matrix = _frame_table(matrix)
+            labels, matrix = frame_table(matrix)
         values, entries = square_array(matrix)
         _require_points(len(values))
         names, notices = distinct_labels(labels, len(values))
@@ -234,13 +241,3 @@ def _require_points(count: int) -> None:
 def _require_exponent(p: float) -> None:
     if not 1 <= p <= math.inf:
         raise InputError(f"p = {p} gives no norm. Choose p from 1 to inf.")
-
-
-def _frame_table(frame: Any) -> tuple[list[object], Any]:
-    """A data frame's labels, and its entries with the columns in the order of the rows."""
-    rows, columns = list(frame.index), list(frame.columns)
-    if rows == list(range(len(rows))) and set(rows) != set(columns):
-        return columns, frame.to_numpy()
-    if set(rows) == set(columns) and len(set(rows)) == len(rows):
-        frame = frame[rows]
-    return rows, frame.to_numpy()

@@ -53,7 +53,7 @@ class Network:
         demands: Iterable[Sequence[Any]] | Mapping[tuple[Any, Any], Any] | None = None,
         largest_component: bool = False,
     ) -> "Network":
-        """From a graph, with demands as (source, target, amount) rows or {(source, target): amount}.
+        """From a graph, and demands as (source, target, amount) or {(source, target): amount}.
 
         Parallel edges add up, except that a list with every edge in both directions, at equal
         weights, counts each once. Demands between the same two vertices add up.

@@ -82,6 +82,16 @@ def square_array(matrix: Any) -> tuple[Floats, Typed | None]:
     return values, typed
 
 
+def frame_table(frame: Any) -> tuple[list[object], Any]:
+    """A data frame's labels, and its entries with the columns in the order of the rows."""
+    rows, columns = list(frame.index), list(frame.columns)
+    if rows == list(range(len(rows))) and set(rows) != set(columns):
+        return columns, frame.to_numpy()
+    if set(rows) == set(columns) and len(set(rows)) == len(rows):
+        frame = frame[rows]
+    return rows, frame.to_numpy()
+
+
 def _unfold(condensed: Any, n: int) -> Any:
     upper = np.zeros((n, n), object)
     upper[np.triu_indices(n, 1)] = condensed

@@ -1,0 +1,185 @@
+"""Plain matrices, vectors and points, from text, .xlsx, .npy, .npz, MatrixMarket and .mat files.
+
+Complex entries stay complex. "FILE:NAME" chooses among the arrays or sheets of one file.
+"""
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from optembed.base.arrays import Floats
+from optembed.base.errors import InputError
+from optembed.base.files import FilePath
+from optembed.base.text import plural
+from optembed.formats.content import Points
+from optembed.formats.conversion import require_dense_size
+from optembed.formats.decoding import source_name
+from optembed.formats.delimited.grid import Grid
+from optembed.formats.delimited.headings import Frame, split_headings
+from optembed.formats.delimited.points import read_points as read_rows
+from optembed.formats.detection import detect, format_named
+from optembed.formats.document import Document, naming, on_line, shown
+from optembed.formats.edges import find_name
+from optembed.formats.options import ReadOptions, one_of
+from optembed.formats.picking import pick_instance
+from optembed.formats.readers import matlab, matrix_market, npy, npz, xlsx
+from optembed.formats.variables import numeric_names
+
+_IMAGINARY = re.compile(r"\(?[-+0-9.eE ]*[0-9.][ij]\)?")
+
+
+def read_matrix(
+    source: FilePath,
+    *,
+    names: Sequence[str] = ("A",),
+    notices: list[str] | None = None,
+    **options: Any,
+) -> Any:
+    """A two-dimensional array of finite floats or complex numbers, sparse if the file is.
+
+    Of several arrays in one file, the first of `names` that it has is taken. What was skipped or
+    assumed is added to `notices`. The `options` are those of `load`.
+    """
+    values = _read(source, names, notices, options).values
+    return values.reshape(1, -1) if values.ndim == 1 else values
+
+
+def read_vector(
+    source: FilePath,
+    *,
+    names: Sequence[str] = ("b", "y"),
+    notices: list[str] | None = None,
+    several: bool = False,
+    **options: Any,
+) -> Any:
+    """A vector, written as a row or as a column. With `several`, a matrix passes as it is."""
+    values = _dense(_read(source, names, notices, options).values)
+    if values.ndim == 1 or 1 in values.shape:
+        return values.ravel()
+    if several:
+        return values
+    height, width = values.shape
+    raise InputError(
+        f"{source_name(source)}: expected one row or one column, not {height} by {width}. "
+        "Give a single vector."
+    )
+
+
+def read_points(source: FilePath, **options: Any) -> tuple[list[str], Floats, list[str]]:
+    """The labels and real coordinates of a file's rows, repeats included, and notices."""
+    notices: list[str] = []
+    points = _read(source, ("points", "X"), notices, options)
+    values = _dense(points.values)
+    if values.dtype.kind == "c":
+        raise InputError(f"{source_name(source)}: the coordinates are complex. Give real numbers.")
+    labels = points.labels or map(str, range(len(values)))
+    return list(labels), values.reshape(len(values), -1), notices
+
+
+def _dense(values: Any) -> Any:
+    if not sp.issparse(values):
+        return values
+    require_dense_size(values.shape)
+    return values.toarray()
+
+
+def _read(
+    source: FilePath, names: Sequence[str], notices: list[str] | None, options: dict[str, Any]
+) -> Points:
+    chosen = ReadOptions(**{"kind": "points", **options})
+    path, _, member = os.fsdecode(source).rpartition(":")
+    if not os.path.exists(source) and os.path.isfile(path):
+        source, chosen = path, replace(chosen, pick=member)
+    with naming(source_name(source)):
+        document = Document.open(source, chosen)
+        points = _parse(document, names)
+        points.values = _finite(points.values)
+    if notices is not None:
+        notices += [f"{document.name}: {notice}" for notice in document.notices]
+    return points
+
+
+def _parse(document: Document, names: Sequence[str]) -> Points:
+    named = document.options.format
+    form = (detect(document) if named is None else format_named(named)).name
+    if form == "npy":
+        return Points(npy.parse_array(document.binary))
+    if form in ("npz", "mat"):
+        variables = (npz if form == "npz" else matlab).variables(document)
+        return Points(variables[_choose(document, numeric_names(variables), names)])
+    if form == "mtx":
+        return Points(matrix_market.read_entries(document).matrix())
+    if form == "xlsx":
+        sheet = replace(pick_instance(document)[1], notices=document.notices)
+        return _grid_points(xlsx.sheet_grid(sheet))
+    return _grid_points(Grid.of(document))
+
+
+def _choose(document: Document, available: list[str], usual: Sequence[str]) -> str:
+    wanted = document.options.pick
+    short = [name.rpartition(".")[2] for name in available]
+    for name in usual if wanted is None else [str(wanted)]:
+        for spellings in (available, short):
+            if (found := find_name(name, spellings)) is not None:
+                if len(available) > 1 and wanted is None:
+                    document.notices.append(f"took the array {available[found]}")
+                return available[found]
+    if not available:
+        raise InputError("there is no array of numbers in it. Check the step that wrote it.")
+    if wanted is None and len(available) == 1:
+        return available[0]
+    raise InputError(
+        f"it holds the {'array' if len(available) == 1 else 'arrays'} {', '.join(available)}. "
+        f"Choose {one_of(f'{document.name}:{name}' for name in available[:3])}."
+    )
+
+
+def _grid_points(grid: Grid) -> Points:
+    if any(_is_complex(grid, row) for row in grid.rows):
+        return Points(_complex_rows(Frame(grid, None, grid.rows)))
+    frame = split_headings(grid)
+    if not frame.body:
+        raise InputError(f"found no numbers under {shown(grid.rows[0].text)}. Add rows of them.")
+    return read_rows(frame)
+
+
+def _is_complex(grid: Grid, row: Any) -> bool:
+    has_unit = "j" in row.text or "i" in row.text
+    return has_unit and any(map(_IMAGINARY.fullmatch, grid.cells(row)))
+
+
+def _complex_rows(frame: Frame) -> Any:
+    """Numbers as Python writes them, (1+2j), or as MATLAB does, 1+2i."""
+    rows = []
+    for line in frame.body:
+        cells = frame.grid.cells(line)
+        if len(cells) != frame.width:
+            fault = f"this row has {plural(len(cells), 'cell')}, but others have {frame.width}"
+            raise on_line(line.number, f"{fault}. Write complex numbers without spaces, as 1+2j.")
+        try:
+            tidy = (cell.replace(" ", "").replace("i", "j").replace("+-", "-") for cell in cells)
+            rows.append(list(map(complex, tidy)))
+        except ValueError:
+            fault = "a file of complex numbers can hold nothing else"
+            raise on_line(line.number, f"{fault}. Write each like 1+2j.") from None
+    return np.array(rows)
+
+
+def _finite(values: Any) -> Any:
+    if values.dtype.kind not in "biufc":
+        raise InputError("it holds text. Save plain numbers.")
+    if values.ndim > 2 or 0 in values.shape:
+        raise InputError(f"its array has shape {values.shape}. Save a matrix or a vector.")
+    dtype = complex if values.dtype.kind == "c" else float
+    values = values.astype(dtype) if sp.issparse(values) else np.array(values, dtype, ndmin=1)
+    if not np.isfinite(values.data if sp.issparse(values) else values).all():
+        entries = sp.coo_array(values if sp.issparse(values) else values.reshape(len(values), -1))
+        k = int(np.isfinite(entries.data).argmin())
+        place = f"row {entries.row[k] + 1}, column {entries.col[k] + 1}"
+        raise InputError(f"the entry in {place} is {entries.data[k]}. Give a finite number.")
+    return values

@@ -1,0 +1,284 @@
+"""Edge lists and long lists of pairs: two labels a row, and perhaps numbers."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from optembed.base.errors import InputError
+from optembed.base.text import plural
+from optembed.formats.delimited.grid import Grid
+from optembed.formats.delimited.headings import TOP_ROWS, mention_skipped, without_total
+from optembed.formats.delimited.points import column_index
+from optembed.formats.document import Line, on_line, shown
+from optembed.formats.edges import EdgeCollector, vertex_count, weight_name
+from optembed.formats.numerals import is_number, is_text, is_whole, not_a_number
+from optembed.spaces.graph import Graph
+
+_NOUN = r"(?:[ _.-]?(?:node|vertex|id|name|label|city|station))*"
+_ENDS = [
+    (
+        re.compile(rf"{_NOUN}[ _.-]?(?:{first}){_NOUN}"),
+        re.compile(rf"{_NOUN}[ _.-]?(?:{last}){_NOUN}"),
+    )
+    for first, last in [
+        ("source|src|from|origin|start|tail", "target|tgt|dst|dest|destination|sink|to|end|head"),
+        ("parent", "child"),
+        ("query", "reference|ref|subject"),
+    ]
+]
+_NUMBERED_END = re.compile(r"([^\W\d_]{2,}?)[ _.-]?([12]|(?<=[ _.-])[ab])")
+_NOT_WEIGHT = re.compile(r"id|key|.*time.*stamp|date|year|type|label|edge[ _]?id", re.IGNORECASE)
+_DICTIONARY_ITEM = re.compile(r"""['"]([^'"]+)['"]\s*:\s*(?:np\.\w+\()?['"]?([^,'"()}]*)""")
+_DIRECTED = re.compile(r"[#%]\s*(directed|asym)\b", re.IGNORECASE)
+
+
+def named_ends(cells: list[str]) -> tuple[int, int] | None:
+    """The columns that a header names as the two ends of an edge."""
+    names = [cell.lower()[:60] for cell in cells[:30]]
+    for patterns in _ENDS:
+        found = [[k for k, name in enumerate(names) if end.fullmatch(name)] for end in patterns]
+        if all(found):
+            return found[0][0], found[1][0]
+    return None
+
+
+def find_header(grid: Grid) -> int | None:
+    """The position of the row that names the columns of an edge list, if there is one."""
+    wanted = grid.document.options.header
+    if wanted is False:
+        return None
+    top = [grid.glance(row) for row in grid.rows[:TOP_ROWS]]
+    last = grid.glance(without_total(grid.trial(), grid.rows)[-1])
+    numeric = [column for column, cell in enumerate(last) if is_number(cell)]
+    for position, cells in enumerate(top):
+        if len(cells) < 2 or (len(cells) < len(last) and not named_ends(cells)):
+            continue
+        is_wordy = not any(map(is_number, cells)) and sum(map(is_text, cells)) >= 2
+        is_full = len(cells) == len(last) or grid.delimiter is not None
+        if is_wordy and (named_ends(cells) or is_full):
+            ends = named_ends(cells) or (0, 1)
+            is_new = not _reappears(grid, position, [cells[end] for end in ends])
+            if is_new and (named_ends(cells) or _has_numbered_ends(grid, cells)):
+                return position
+            later = any(map(named_ends, top[position + 1 : position + 3]))
+            if numeric and is_new and not later:
+                return position
+        if len(cells) == len(last) and not is_wordy and len(cells) > 2:
+            break
+    return 0 if wanted else None
+
+
+def _reappears(grid: Grid, position: int, names: list[str]) -> bool:
+    rows = (
+        row for row in grid.rows[position + 1 :] if names[0] in row.text or names[1] in row.text
+    )
+    return any(name in grid.cells(row)[:2] for row in rows for name in names)
+
+
+def _has_numbered_ends(grid: Grid, cells: list[str]) -> bool:
+    """Such as "node1, node2", above labels that are not "node3"."""
+    first, second = (_NUMBERED_END.fullmatch(cell.lower()) for cell in cells[:2])
+    if not (first and second and first[1] == second[1]):
+        return [cell.lower() for cell in cells[:2]] in (["u", "v"], ["v1", "v2"]) and all(
+            len(cell) > 2 for cell in grid.cells(grid.rows[-1])[:2]
+        )
+    return not grid.first_cell(grid.rows[-1])[0].lower().startswith(first[1])
+
+
+def read_edge_list(grid: Grid, sizes_line: bool = True) -> Graph:
+    """Read rows of two labels and perhaps weights. `sizes_line` allows a first line "n m"."""
+    document = grid.document
+    position = find_header(grid)
+    header = [] if position is None else grid.cells(grid.rows[position])
+    start = _count_titles(grid) if position is None else position + 1
+    mention_skipped(grid, grid.rows[: start if position is None else position])
+    body = without_total(grid, grid.rows[start:])
+    if not body:
+        raise InputError("there is a header but no rows under it. Check the step that wrote it.")
+    rows = [grid.cells(row) for row in body]
+    if grid.delimiter == "\t" and not header and any("" in cells[:3] for cells in rows):
+        rows = [list(filter(None, cells)) for cells in rows]  # tabs that only align the columns
+    declared = None
+    if sizes_line and not header and document.options.header is None:
+        declared = _declared_vertices(grid, body[0], rows)
+        if declared is not None:
+            body, rows = body[1:], rows[1:]
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    if header and header[0] and len(header) == width - 1 and (grid.delimiter is None or width > 3):
+        header = ["", *header]  # R writes no name above its row names
+    names = header + [""] * (max(map(len, rows)) - len(header))
+    ends = _end_columns(grid, names)
+    _require_cells(grid, body, rows, ends, len(header) or width)
+    index: dict[str, int] = {}
+    edges = EdgeCollector(document)
+    for row, cells in zip(body, rows, strict=True):
+        first = index.setdefault(cells[ends[0]], len(index))
+        edges.add(first, index.setdefault(cells[ends[1]], len(index)), row.number)
+    labels = _merge_spellings(list(index), edges)
+    if declared is not None:
+        labels += _unlisted_vertices(labels, declared)
+    directed = any(_DIRECTED.match(line.text) for line in grid.comments[:10])
+    graph = _weighted(grid, edges, labels, rows, names, ends)
+    _mention_lone_first_edge(grid, graph, position is None)
+    return replace(graph, directed=directed)
+
+
+def _count_titles(grid: Grid) -> int:
+    """Rows above the edges: a lone cell, or a caption with an empty line after it."""
+    top = [grid.cells(row) for row in grid.rows[:TOP_ROWS]]
+    width, start = len(grid.cells(grid.rows[-1])), 0
+    for position, cells in enumerate(top[:-1]):
+        is_parted = grid.rows[position + 1].number > grid.rows[position].number + 1
+        is_caption = is_parted and len(cells) != width and is_text(cells[0] if cells else "")
+        if (len(cells) < 2 and position == start) or is_caption:
+            start = position + 1
+        elif len(cells) == width:
+            break
+    return start
+
+
+def _declared_vertices(grid: Grid, line: Line, rows: list[list[str]]) -> int | None:
+    """The n of a first line "n m" that gives the numbers of vertices and edges."""
+    first = rows[0]
+    if len(first) != 2 or len(rows) < 2 or not all(map(is_whole, first)):
+        return None
+    n, m = map(int, first)
+    labels = {cell for cells in rows[1:] for cell in cells[:2]}
+    numbers = [int(label) for label in labels if is_whole(label)]
+    if n < max([len(labels), *numbers]):
+        return None
+    is_narrower = all(len(cells) > 2 for cells in rows[1:])
+    if m != len(rows) - 1:
+        if is_narrower and n > 2:
+            raise on_line(
+                line.number,
+                f"this line announces {plural(m, 'edge')}, but {len(rows) - 1:,} follow. "
+                "Correct it, or if it is an edge, give it a weight.",
+            )
+        return None
+    if not is_narrower and numbers and (len(rows) < 8 or set(first) <= labels):
+        raise on_line(
+            line.number,
+            f"'{n} {m}' could be an edge, or the numbers of vertices and edges. "
+            "Use --no-header if it is an edge, and --header if it is not.",
+        )
+    grid.document.notices.append(f"took line {line.number} for the numbers of vertices and edges")
+    return vertex_count(first[0], line.number)
+
+
+def _unlisted_vertices(labels: list[str], n: int) -> list[str]:
+    known = set(labels)
+    if len(known) >= n or not all(map(is_whole, labels)):
+        return []
+    first = 0 if "0" in known else 1
+    return [name for name in map(str, range(first, first + n)) if name not in known]
+
+
+def _end_columns(grid: Grid, names: list[str]) -> tuple[int, int]:
+    wanted = grid.document.options.columns
+    if wanted is not None:
+        chosen = [column_index(name, names, "--columns") for name in wanted.split(",")]
+        if len(chosen) != 2:
+            raise InputError("an edge has two ends. Give --columns two names, and --weight one.")
+        return chosen[0], chosen[1]
+    is_indexed = len(names) > 2 and not names[0] and all(names[1:3])
+    return named_ends(names) or ((1, 2) if is_indexed else (0, 1))
+
+
+def _require_cells(
+    grid: Grid, body: list[Line], rows: list[list[str]], ends: tuple[int, int], width: int
+) -> None:
+    """Every row has both ends, and none has extra cells, which may be parts of a label."""
+    for row, cells in zip(body, rows, strict=True):
+        if len(cells) <= max(ends) or not cells[ends[0]] or not cells[ends[1]]:
+            raise on_line(
+                row.number,
+                f"{shown(row.text.strip())} is not an edge. Give two labels on each line, "
+                "or name the file's format with --format.",
+            )
+        has_words = grid.delimiter is None and not all(map(is_number, cells[2:]))
+        if len(cells) > width and (has_words or width > 2) and not cells[-1].startswith("{"):
+            raise on_line(
+                row.number,
+                f"this row has {len(cells)} cells, but others have {width}. Quote any label that "
+                "holds a separator, or name the file's format with --format.",
+            )
+
+
+def _merge_spellings(labels: list[str], edges: EdgeCollector) -> list[str]:
+    """Take 3.0 and 3.000e+00 for vertex 3, as NumPy and spreadsheets write it."""
+    if all(map(is_whole, labels)) or not all(
+        re.fullmatch(r"\d{1,15}(\.0+)?|\d\.\d+e\+0\d", label) and float(label).is_integer()
+        for label in labels
+    ):
+        return labels
+    index: dict[str, int] = {}
+    merged = [index.setdefault(str(int(float(label))), len(index)) for label in labels]
+    edges.ends = [(merged[first], merged[second]) for first, second in edges.ends]
+    return list(index)
+
+
+def _weighted(
+    grid: Grid,
+    edges: EdgeCollector,
+    labels: list[str],
+    rows: list[list[str]],
+    names: list[str],
+    ends: tuple[int, int],
+) -> Graph:
+    if all(cells[-1].startswith("{") for cells in rows):  # as NetworkX writes attributes
+        for edge, cells in enumerate(rows):
+            if not cells[-1].endswith("}"):
+                raise on_line(edges.lines[edge], "the attributes are cut off. Close the brace.")
+            for name, word in _DICTIONARY_ITEM.findall(cells[-1]):
+                edges.attributes.setdefault(name, {})[edge] = word.strip()
+        return edges.graph(labels)
+    column = _weight_column(grid, rows, names, ends)
+    if column is None:
+        return edges.graph(labels)
+    words = [cells[column] if column < len(cells) else "" for cells in rows]
+    if "" in words:
+        line = edges.lines[words.index("")]
+        raise InputError(f"{not_a_number('', line, ' for the weight')} Or use --weight none.")
+    edges.notation = grid.notation
+    name = f"column {shown(names[column])}" if names[column] else f"column {column + 1}"
+    edges.attributes[name] = dict(enumerate(words))
+    weights = edges.weights(name)
+    return Graph(labels, np.array(edges.ends), weights, weight_name=name, lines=edges.lines)
+
+
+def _weight_column(
+    grid: Grid, rows: list[list[str]], names: list[str], ends: tuple[int, int]
+) -> int | None:
+    """The column that --weight gives, or one named weight or length, or the first with numbers."""
+    document, wanted = grid.document, grid.document.options.weight
+    others = [k for k in range(len(names)) if k not in ends and (names[k] or k > min(ends))]
+    sample = rows[:: max(1, len(rows) // 50)]
+
+    def holds_numbers(column: int) -> bool:
+        cells = [cell for cells in sample for cell in cells[column : column + 1]]
+        return sum(map(is_text, cells)) <= len(cells) / 2 and (not names[column] or any(cells))
+
+    numeric = [k for k in others if holds_numbers(k) and not _NOT_WEIGHT.fullmatch(names[k])]
+    keys = [names[k] or str(k + 1) for k in others]
+    if wanted is not None and is_whole(wanted):
+        return column_index(wanted, names, "--weight")
+    name = weight_name(document, keys, keys[others.index(numeric[0])] if numeric else None)
+    if name is None and others and wanted is None:
+        if not any(names) and grid.delimiter is None:
+            document.notices.append("ignored the words after the first two on each line")
+        else:
+            document.notices.append("every edge counts 1; --weight names a column to use")
+    return None if name is None else others[keys.index(name)]
+
+
+def _mention_lone_first_edge(grid: Grid, graph: Graph, is_unheaded: bool) -> None:
+    """A header that was taken for an edge shows as one that touches no other."""
+    is_lone = len(graph.edges) > 1 and not np.isin(graph.edges[1:], graph.edges[0]).any()
+    is_open = is_unheaded and grid.document.options.header is None and graph.weights is None
+    if is_lone and is_open and graph.lines and is_text(graph.labels[0]):
+        grid.document.notices.append(
+            f"took line {graph.lines[0]} for an edge; if it is a header, use --header"
+        )

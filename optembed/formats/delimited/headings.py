@@ -1,0 +1,186 @@
+"""Telling a grid's numbers from what surrounds them: titles, a header, labels and totals."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from optembed.base.text import plural
+from optembed.formats.delimited.grid import Grid
+from optembed.formats.document import Line, shown
+from optembed.formats.numerals import is_number, is_text, is_whole
+
+TOP_ROWS = 20  # titles and the header are looked for among this many rows
+_TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
+
+
+@dataclass
+class Frame:
+    """Rows of data, under a header if there is one."""
+
+    grid: Grid
+    header: list[str] | None
+    body: list[Line]
+
+    @cached_property
+    def first_cells(self) -> list[str]:
+        return [self.grid.first_cell(row)[0] for row in self.body]
+
+    @cached_property
+    def width(self) -> int:
+        """The number of cells in a full row, going by the rows at both ends."""
+        return max(len(self.grid.cells(row)) for row in (*self.body[:2], *self.body[-2:]))
+
+    def sample(self, count: int = 20) -> list[Line]:
+        """Rows from all over the body."""
+        return self.body[:: max(1, len(self.body) // count)]
+
+    def select(self, columns: Sequence[int]) -> "Frame":
+        header = self.header and [(self.header[k : k + 1] or [""])[0] for k in columns]
+        body = [self.grid.select(row, columns) for row in self.body]
+        return replace(self, header=header, body=body)
+
+
+def counts_up(words: Sequence[str]) -> bool:
+    """Whether the words are 0, 1, 2, ... or 1, 2, 3, ..."""
+    return bool(words) and any(
+        all(word == str(number) for number, word in enumerate(words, start)) for start in (0, 1)
+    )
+
+
+def mention_skipped(grid: Grid, rows: Sequence[Line]) -> None:
+    if rows:
+        grid.document.notices.append(
+            f"skipped {plural(len(rows), 'line')} above the data, "
+            f"such as {shown(rows[0].text.strip(f'{grid.delimiter or chr(32)} '))} "
+            f"on line {rows[0].number}"
+        )
+
+
+def without_total(grid: Grid, body: list[Line]) -> list[Line]:
+    """The rows without a last one that is headed "Total", unless that is also a point's name."""
+    name = grid.first_cell(body[-1])[0] if len(body) > 2 else ""
+    if _TOTAL.fullmatch(name) and not any(name in row.text for row in body[:-1]):
+        grid.document.notices.append(f"skipped the row {shown(name)} on line {body[-1].number}")
+        return body[:-1]
+    return body
+
+
+def split_headings(grid: Grid) -> Frame:
+    """Set titles and the header apart from the rows of numbers."""
+    rows, wanted = grid.rows, grid.document.options.header
+    top = [grid.glance(row) for row in rows[:TOP_ROWS]]
+    start = _first_data_row(grid, top)
+    above, body = rows[:start], rows[start:]
+    if wanted is False or not body:
+        chosen = None
+    elif (wanted and not above) or (len(body) > 1 and _is_numeric_header(grid, body)):
+        chosen, body = body[0], body[1:]
+    else:
+        chosen = _best_header(grid, above, body)
+    mention_skipped(grid, [row for row in above if row is not chosen])
+    header = None if chosen is None else grid.cells(chosen)
+    if header is None and wanted is not False and body:
+        header = _commented_header(grid, body)
+    is_named = header and body and grid.first_cell(body[-1])[0] in header
+    return Frame(grid, header, body if is_named else without_total(grid, body))
+
+
+def _first_data_row(grid: Grid, top: list[list[str]]) -> int:
+    def is_wordy(cells: list[str]) -> bool:
+        return any(map(is_text, cells)) and not any(map(is_number, cells))
+
+    texts = [sum(map(is_text, cells)) for cells in top]
+    usual = sum(map(is_text, grid.glance(grid.rows[-1])))
+    start = 0
+    for index, cells in enumerate(top):
+        has_sequel = index + 1 < len(top)
+        is_header = texts[index] > usual + 1 and 2 * texts[index] >= len(cells)
+        is_parted = has_sequel and grid.rows[index + 1].number > grid.rows[index].number + 1
+        is_caption = is_parted and texts[index] > usual and len(cells) != len(top[index + 1])
+        if (is_wordy(cells) or is_header or is_caption) and (has_sequel or index == start):
+            start = index + 1
+        elif not texts[index] or sum(map(is_number, cells)) > 1:
+            break  # a line of export details, such as "Rows,12", has one number at most
+    if start and _opens_triangle(top[start - 1], top[start : start + 2]):
+        return start - 1
+    is_count = len(top) > start + 2 and len(top[start]) == 1 and is_whole(top[start][0])
+    if is_count and len(top[start + 1]) == len(top[start + 2]) > 1:
+        return start + (int(top[start][0]) == len(grid.rows) - start - 1)
+    return start
+
+
+def _opens_triangle(cells: list[str], below: list[list[str]]) -> bool:
+    """Whether a lone label is the first row of a lower triangle that has no diagonal."""
+    numbers = [[cell for cell in row[1:] if is_number(cell)] for row in below]
+    return (
+        bool(below)
+        and is_text(cells[0])
+        and sum(map(is_text, cells)) == 1
+        and all(is_text(row[0]) for row in below)
+        and [len(row) for row in numbers] == [1, 2][: len(below)]
+        and not all(is_zero(row[-1]) for row in numbers)
+    )
+
+
+def is_zero(word: str) -> bool:
+    return re.fullmatch(r"[-+]?(0+[.,]?0*|[.,]0+)([eE][-+]?\d+)?", word) is not None
+
+
+def _is_numeric_header(grid: Grid, rows: list[Line]) -> bool:
+    """Whether the first row names its columns by numbers, as pandas and R do by default."""
+    cells, below = grid.cells(rows[0]), grid.cells(rows[1])
+    if not cells or not below:
+        return False
+    corner, names = cells[0], cells[1:]
+    if not corner:  # unless the whole diagonal is empty
+        return bool(names and all(names) and below[0] and (len(below) < 2 or below[1]))
+    if len(rows) - 1 not in (len(names), len(cells)):
+        return len(cells) == len(below) > 3 and counts_up(cells) and _has_decimals(below)
+    firsts = [grid.first_cell(row)[0] for row in rows[1:]]
+    if is_text(corner):
+        return (
+            names == firsts and len(set(names)) == len(names) and not any(map(_is_decimal, names))
+        )
+    if cells == firsts and len(below) in (2, len(cells) + 1) and len(cells) > 2:
+        return is_zero(below[1])
+    diagonal = (grid.glance(row)[k : k + 1] for k, row in enumerate(rows[1:6]))
+    is_square = len(firsts) == len(cells) == len(below) > 2
+    return is_square and counts_up(cells) and all(cell and is_zero(cell[0]) for cell in diagonal)
+
+
+def _is_decimal(word: str) -> bool:
+    return is_number(word) and not is_whole(word)
+
+
+def _has_decimals(cells: list[str]) -> bool:
+    return all(map(_is_decimal, cells))
+
+
+def _best_header(grid: Grid, above: list[Line], body: list[Line]) -> Line | None:
+    """Of the rows above the data, the one that names the most columns. Units repeat themselves."""
+    width = max(len(grid.cells(row)) for row in (body[0], body[-1]))
+    labels = {grid.first_cell(row)[0] for row in body[:TOP_ROWS]}
+    best, best_score = None, (0, 0)
+    for row in above:
+        cells = grid.cells(row)
+        names = set(cells) - {""}
+        score = len(names & labels), len(names)
+        fits = width - 1 <= len(cells) <= width + 2 and (len(cells) > 1 or width == 1)
+        is_prose = grid.delimiter is None and not score[0] and row.number + 1 < body[0].number
+        is_count = len(cells) == 1 and is_whole(cells[0])
+        if (fits or score[0] > 1) and not is_count and not (is_prose and row is above[-1]):
+            best, best_score = (row, score) if score >= best_score else (best, best_score)
+    return best
+
+
+def _commented_header(grid: Grid, body: list[Line]) -> list[str] | None:
+    """The header in a comment just above the data, as Mash and NumPy write it."""
+    for number, text in grid.comments:
+        if number == body[0].number - 1:
+            cells = grid.cells(Line(number, text.lstrip().lstrip("#%/").lstrip(" ")))
+            labels = {grid.first_cell(row)[0] for row in body[:TOP_ROWS]}
+            is_full = len(cells) == len(grid.cells(body[0])) > 1 and grid.delimiter is not None
+            if is_full or len(labels & set(filter(is_text, cells))) > 1:
+                return cells
+    return None

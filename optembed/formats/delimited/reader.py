@@ -1,0 +1,175 @@
+"""Deciding what a grid holds: an edge list, pairs, a table of distances, or points."""
+
+import re
+
+from optembed.base.errors import InputError
+from optembed.formats.content import Content, Edges, Strings
+from optembed.formats.conversion import lists_every_pair, pair_table, table_or_adjacency
+from optembed.formats.delimited.edge_list import find_header, named_ends, read_edge_list
+from optembed.formats.delimited.grid import Grid
+from optembed.formats.delimited.headings import Frame, split_headings
+from optembed.formats.delimited.points import (
+    column_index,
+    column_names,
+    read_points,
+    text_columns,
+)
+from optembed.formats.delimited.table import (
+    condensed_column,
+    looks_like_table,
+    names_match,
+    read_condensed,
+    read_table,
+)
+from optembed.formats.document import Document, shown
+from optembed.formats.numerals import is_number, is_text, is_whole
+
+_COORDINATE = re.compile(
+    r"[xyz]\d?|lat\w*|lon\w*|lng|(pc|dim|v|feature)[ _]?\d+|\d+", re.IGNORECASE
+)
+_EDGE_WORD = re.compile(r"weight|length|capacity|cost|dist\w*|[uvij]|.*(node|vertex|id).*")
+
+
+def read(document: Document) -> Content:
+    return read_grid(Grid.of(document))
+
+
+def read_grid(grid: Grid) -> Content:
+    document = grid.document
+    form, kind = (document.options.format or "").lower(), document.options.kind
+    kind = "points" if form == "points" else kind
+    if form in ("edgelist", "edges", "pairs", "mash"):
+        return _read_pairs(grid, "pairs" if form in ("pairs", "mash") else "edgelist")
+    if kind not in ("points", "strings") and _lists_named_pairs(grid):
+        return _read_pairs(grid)
+    trial = split_headings(grid.trial())
+    if kind == "strings":
+        return _read_strings(grid)
+    if not trial.body:
+        raise InputError(
+            f"found no numbers under {shown(grid.rows[0].text)} on line {grid.rows[0].number}. "
+            "Add rows of data, or name the file's format with --format."
+        )
+    if kind == "points":
+        return read_points(split_headings(grid))
+    if looks_like_table(_labels_first(trial)):
+        return table_or_adjacency(read_table(_labels_first(split_headings(grid))), document)
+    column = condensed_column(trial)
+    wants_graph = kind == "graph" or document.for_cut
+    if wants_graph and len(trial.body) == trial.width - bool(text_columns(trial)) > 3:
+        return table_or_adjacency(read_table(split_headings(grid)), document)
+    if wants_graph or (column is None and _lists_numbered_pairs(trial)):
+        return _read_pairs(grid)
+    if column is not None or (len(trial.body) == 1 and not (trial.header or text_columns(trial))):
+        return read_condensed(split_headings(grid), column)
+    frame = split_headings(grid)
+    return read_table(frame) if kind == "distances" else read_points(frame)
+
+
+def _read_pairs(grid: Grid, form: str | None = None) -> Content:
+    """Rows of pairs are a table if they say so or include each point's 0 to itself."""
+    document, graph = grid.document, read_edge_list(grid)
+    is_complete = graph.weights is not None and graph.n > 1 and lists_every_pair(graph)
+    is_open = document.options.kind is None and not document.for_cut and form is None
+    if is_open and is_complete:
+        loops = graph.edges[:, 0] == graph.edges[:, 1]
+        is_mash = re.fullmatch(r"\d+/\d+", grid.cells(grid.rows[-1])[-1]) and len(graph.edges) > 0
+        is_named = "dist" in (graph.weight_name or "").lower()
+        if loops.sum() >= graph.n or is_named or (is_mash and len(grid.cells(grid.rows[-1])) == 5):
+            form = "pairs"
+        elif graph.n > 3:
+            document.notices.append(
+                "every pair is listed, and distances are shortest paths; "
+                "to take the numbers as they stand, use --as distances"
+            )
+    if document.options.kind == "distances":
+        form = "pairs"
+    if isinstance(document.data, str):  # and not a workbook
+        document.settled = form or "edgelist"
+    if form == "pairs" and document.options.kind != "graph":
+        return pair_table(graph)
+    could_be_points = is_open and all(map(is_whole, graph.labels)) and find_header(grid) is None
+    if could_be_points and grid.delimiter in (",", ";"):
+        document.notices.append("took the rows for edges; if they are coordinates, use --as points")
+    advice = "If the rows are coordinates, use --as points." if could_be_points else ""
+    return Edges(graph, advice=advice)
+
+
+def _lists_named_pairs(grid: Grid) -> bool:
+    """Whether a header names the ends of edges, or words fill the second column."""
+    position = find_header(grid.trial())
+    if position is not None and named_ends(grid.glance(grid.rows[position])):
+        return not names_match(split_headings(grid.trial()))
+    body = grid.rows if position is None else grid.rows[position + 1 :]
+    rows = [cells for row in body[-200:] if len(cells := grid.glance(row)) > 1]
+    if 2 * sum(is_text(cells[1]) for cells in rows) <= len(rows) or not rows[-1][0]:
+        return False
+    if max(map(len, rows[-2:])) <= 3 or grid.document.for_cut or grid.document.options.kind:
+        return True
+    # Points may have two columns of words too, but only the ends of edges recur in both.
+    firsts, seconds = ({cells[k] for cells in rows} for k in (0, 1))
+    return bool(firsts & seconds) or not is_number(rows[-1][-1]) or "/" in rows[-1][-1]
+
+
+def _lists_numbered_pairs(frame: Frame) -> bool:
+    """Whether rows that could be points are edges between numbered vertices."""
+    document, options = frame.grid.document, frame.grid.document.options
+    rows = [frame.grid.glance(row) for row in frame.sample(2_000)]
+    pairs = [cells[:2] for cells in rows if len(cells) > 1]
+    if options.metric or not pairs or not all(is_whole(c) or is_text(c) for p in pairs for c in p):
+        return False
+    if options.weight or options.largest_component:
+        return True
+    if frame.header:
+        names = [name.lower() for name in column_names(frame)]
+        if any(map(_COORDINATE.fullmatch, names[:3])) and names[:2] != ["v1", "v2"]:
+            return False
+        if all(map(_EDGE_WORD.fullmatch, names[:2])) or "weight" in names[2:3]:
+            return True
+    if frame.width > 3:
+        return any(line.text.startswith("%") for line in frame.grid.comments[:1])  # KONECT's
+    labelled = sum(is_text(first) for first, _ in pairs)
+    if labelled or any(is_text(second) for _, second in pairs):
+        is_distinct = len({first for first, _ in pairs}) == len(pairs) == labelled
+        return not is_distinct or any(is_text(second) for _, second in pairs)
+    if options.kind or (frame.grid.delimiter in (None, "\t") and not frame.header):
+        return True
+    loops = sum(first == second for first, second in pairs) / len(pairs)
+    vertices = len({cell for pair in pairs for cell in pair})
+    is_sparse = vertices > len(frame.body) + 1 and len(pairs) == len(frame.body)
+    if loops >= 0.5:
+        document.notices.append("took the rows for points; if they are edges, use --as graph")
+        return False
+    if loops < 0.1 and not is_sparse and not frame.header:
+        return True
+    raise InputError(
+        f"rows such as {shown(frame.body[0].text)} on line {frame.body[0].number} could be edges "
+        "or coordinates. Settle it with --as graph or --as points."
+    )
+
+
+def _labels_first(frame: Frame) -> Frame:
+    """The frame with its labels in the first column, and without other columns of words."""
+    names, wordy = column_names(frame), text_columns(frame)
+    cells = [frame.grid.cells(row) for row in frame.body[:2]] if wordy not in ([], [0]) else []
+    wordy = [k for k in wordy if any(k < len(row) and is_text(row[k]) for row in cells)]
+    if not frame.header or wordy in ([], [0]) or len(frame.body) < 2:
+        return frame
+    headed = set(map(str.casefold, names))
+    label = next((k for k in wordy if "".join(cells[-1][k : k + 1]).casefold() in headed), wordy[0])
+    if ignored := [shown(names[k]) for k in wordy if k != label]:
+        frame.grid.document.notices.append(f"ignored the column {', '.join(ignored)}")
+    if len(frame.body) > len(names):  # too many rows for a table, so spare the work
+        return frame
+    return frame.select([label, *(k for k in range(len(names)) if k not in wordy)])
+
+
+def _read_strings(grid: Grid) -> Strings:
+    """The last column, or the one that --columns gives, labelled by the first."""
+    options = grid.document.options
+    rows = [grid.cells(row) for row in grid.rows]
+    has_header = options.header or (options.header is None and not is_whole(options.columns or "1"))
+    names = rows.pop(0) if has_header else [""] * len(rows[0])
+    column = column_index(options.columns or str(len(names)), names, "--columns")
+    words = ["".join(cells[column : column + 1]) for cells in rows]
+    return Strings(words, ["".join(cells[:1]) for cells in rows] if column else None)

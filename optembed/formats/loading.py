@@ -1,0 +1,209 @@
+"""`load` and `load_network`: from anything that a user may give, to a validated space."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from optembed.base.errors import InputError
+from optembed.formats.content import Content, Distances, Edges, Points, Strings
+from optembed.formats.conversion import converted
+from optembed.formats.decoding import source_name
+from optembed.formats.document import Document, naming
+from optembed.formats.objects import object_content
+from optembed.formats.options import STRING_DISTANCES, ReadOptions
+from optembed.formats.picking import pick_instance
+from optembed.spaces import families
+from optembed.spaces.metric import Metric
+from optembed.spaces.network import Network
+
+_APPLIES_TO: dict[str, tuple[type, ...]] = {
+    "metric": (Points, Strings),
+    "symmetrize": (Distances,),
+    "largest_component": (Edges,),
+}
+
+
+class _Found(NamedTuple):
+    content: Content | Metric
+    name: str | None
+    format: str | None
+    notices: list[str]
+
+
+def load(source: Any, *, length: str | None = None, **options: Any) -> Metric:
+    """Read a metric.
+
+    Parameters
+    ----------
+    source
+        A path, "-" for standard input, or a built-in name such as "cube:4". Or a table of
+        distances (array, data frame or condensed vector), a sparse array, a NetworkX graph, or a
+        Metric. A sparse array is a table if it stores every pair, and otherwise a graph.
+    length
+        The edge attribute that holds lengths. Without it a NetworkX graph has unit lengths.
+    **options
+        The command line's reading options: `format`, `kind` (for `--as`), `pick`, `weight`,
+        `metric`, `largest_component`, `symmetrize`, `repair`, `unrounded`, `header`, `label`,
+        `columns`, `delimiter`, `decimal` and `encoding`.
+
+    Raises
+    ------
+    InputError
+        For input that is faulty or ambiguous. The message names the place and the remedy.
+    """
+    chosen = ReadOptions(**(options if length is None else {**options, "weight": length}))
+    if isinstance(source, Metric) and not chosen.keywords():
+        return source
+    found = _find(source, chosen, for_cut=False)
+    with naming(found.name):
+        metric = _as_metric(found.content, chosen, found.notices)
+    return replace(
+        metric,
+        name=found.name or metric.name,
+        format=found.format or metric.format,
+        notices=(*found.notices, *metric.notices),
+    )
+
+
+def load_network(
+    source: Any, *, demands: Any = None, capacity: str | None = None, **options: Any
+) -> Network:
+    """Read a graph whose weights are capacities, from the same sources as `load`.
+
+    `demands` is a file, rows of (source, target, amount), or {(source, target): amount}. Without
+    it the demands are the file's own if it has any, and otherwise 1 between every pair.
+    """
+    from optembed.formats.demands import read_demands
+
+    chosen = ReadOptions(**(options if capacity is None else {**options, "weight": capacity}))
+    if isinstance(source, Network):
+        if demands is None and not chosen.keywords():
+            return source
+        raise InputError("a Network already has its capacities and demands. Pass its graph.")
+    found = _find(source, chosen, for_cut=True)
+    if not isinstance(found.content, Edges):
+        raise InputError(
+            f"{found.name or 'the input'} is not a graph, and a cut needs one. Give a graph, "
+            "or use --as graph to take the entries of a table as capacities."
+        )
+    if isinstance(demands, str | os.PathLike):
+        demands = read_demands(demands, chosen, found.notices)
+    elif hasattr(demands, "itertuples"):
+        demands = demands.itertuples(index=False)
+    with naming(found.name):
+        network = Network.from_graph(
+            found.content.graph,
+            demands=found.content.demands if demands is None else demands,
+            largest_component=chosen.largest_component,
+        )
+    notices = (*found.notices, *network.notices)
+    return replace(network, name=found.name, format=found.format, notices=notices)
+
+
+def is_builtin_name(source: Any) -> bool:
+    """Whether `source` names a built-in instance. A file of the same name comes first."""
+    return isinstance(source, str) and not os.path.isfile(source) and families.is_builtin(source)
+
+
+def open_document(source: Any, options: ReadOptions, for_cut: bool = False) -> Document:
+    name = source_name(source)
+    if source != "-" and not os.path.exists(source):
+        raise InputError(
+            f"{name} is neither a file nor a built-in instance. Check the name and the folder; "
+            "`optembed instances` lists what is built in."
+        )
+    with naming(name):
+        return Document.open(source, options, for_cut)
+
+
+def _find(source: Any, options: ReadOptions, for_cut: bool) -> _Found:
+    if isinstance(source, Document):
+        return _read(replace(source, options=options, for_cut=for_cut, notices=[*source.notices]))
+    name = form = None
+    if is_builtin_name(source):
+        name, form, source = source, "built-in", families.build(source)
+    elif isinstance(source, str | os.PathLike):
+        return _read(open_document(source, options, for_cut))
+    if isinstance(source, Metric):
+        return _Found(source, name, form, [])
+    document = Document(name or "", b"", options, for_cut)
+    with naming(name):
+        content = converted(object_content(source, document), document)
+    return _Found(content, name, form, document.notices)
+
+
+def _read(document: Document) -> _Found:
+    with naming(document.name):
+        form, document = pick_instance(document)
+        content = converted(form.read(document), document)
+    return _Found(content, document.name, document.settled or form.name, document.notices)
+
+
+def _as_metric(content: Content | Metric, options: ReadOptions, notices: list[str]) -> Metric:
+    for option, kinds in _APPLIES_TO.items():
+        if getattr(options, option) and not isinstance(content, kinds):
+            notices.append(f"--{option.replace('_', '-')} has no effect on this kind of input")
+    match content:
+        case Metric():
+            return _repaired(content) if options.repair and content.kind == "distances" else content
+        case Distances():
+            return _table_metric(content, options, notices)
+        case Points():
+            p = content.p if options.metric is None else options.exponent()
+            return Metric.from_points(content.values, p, labels=content.labels, typed=content.typed)
+        case Strings():
+            name = options.metric or "edit"
+            distance = STRING_DISTANCES.get(name, name)
+            return Metric.from_strings(content.words, distance, labels=content.labels)
+    with _advising(content.advice):
+        return Metric.from_graph(content.graph, largest_component=options.largest_component)
+
+
+def _table_metric(table: Distances, options: ReadOptions, notices: list[str]) -> Metric:
+    advice = table.advice
+    could_be_graph = options.kind is None and _resembles_adjacency(table.values)
+    if could_be_graph:
+        advice = "If this is an adjacency matrix, use --as graph."
+    with _advising(advice):
+        metric = Metric.from_matrix(
+            table.values,
+            table.labels,
+            symmetrize=options.symmetrize,
+            repair=options.repair,
+            place=table.place,
+            typed=table.typed,
+        )
+    if could_be_graph:
+        notices.append("took the zeros for distances; for an adjacency matrix, use --as graph")
+    return replace(metric, reading=f"{metric.reading} ({table.detail})") if table.detail else metric
+
+
+def _resembles_adjacency(values: Any) -> bool:
+    """Whether so many entries off the diagonal are 0 that they may mean "no edge"."""
+    if not isinstance(values, np.ndarray) or values.ndim != 2 or len(values) < 3:
+        return False
+    zeros = values.size - np.count_nonzero(values) - len(values)
+    return bool(zeros >= (values.size - len(values)) / 4)
+
+
+def _repaired(metric: Metric) -> Metric:
+    typed = getattr(metric.source, "typed", None)
+    closed = Metric.from_matrix(metric.distances, metric.labels, repair="closure", typed=typed)
+    return replace(
+        metric,
+        source=closed.source,
+        representative=closed.representative[metric.representative],
+        notices=(*metric.notices, *closed.notices),
+    )
+
+
+@contextmanager
+def _advising(advice: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{error} {advice}".rstrip()) from None

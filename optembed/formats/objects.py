@@ -1,0 +1,50 @@
+"""What a Python object stands for: an array, a data frame or a graph."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from optembed.base.errors import InputError
+from optembed.formats.content import Content, Distances, Edges, Points, Strings
+from optembed.formats.conversion import array_content, table_or_adjacency
+from optembed.formats.document import Document
+from optembed.spaces.graph import Graph, as_graph
+from optembed.spaces.tables import frame_table
+
+
+def object_content(source: Any, document: Document) -> Content:
+    """Dense arrays are distances unless `kind` says otherwise, so that no shape is guessed at."""
+    options = document.options
+    if isinstance(source, Graph):
+        if options.weight is not None and not options.unweighted and source.weights is None:
+            raise InputError(f"the edges have no attribute {options.weight!r}. Leave it out.")
+        return Edges(replace(source, weights=None) if options.unweighted else source)
+    if hasattr(source, "nodes") and hasattr(source, "is_directed"):
+        return Edges(as_graph(source, None if options.unweighted else options.weight))
+    if sp.issparse(source):
+        return array_content(source, document)
+    if hasattr(source, "columns"):
+        return _frame_content(source, document)
+    if hasattr(source, "ids") and hasattr(source, "data"):  # scikit-bio's DistanceMatrix
+        return Distances(source.data, list(map(str, source.ids)))
+    if not isinstance(source, list | tuple) and not hasattr(source, "__array__"):
+        raise InputError(
+            f"cannot read a {type(source).__name__}. Give a path, a built-in name, an array, "
+            "a data frame or a NetworkX graph."
+        )
+    if options.kind == "strings":
+        return Strings(list(source))
+    if options.kind == "points":
+        return Points(source)
+    return table_or_adjacency(Distances(source), document)
+
+
+def _frame_content(frame: Any, document: Document) -> Content:
+    if frame.size and all(isinstance(cell, str) for cell in frame.iloc[:, 0]):
+        frame = frame.set_index(frame.columns[0])
+    if document.options.kind == "points":
+        return Points(np.asarray(frame), list(map(str, frame.index)))
+    labels, values = frame_table(frame)
+    return table_or_adjacency(Distances(values, list(map(str, labels))), document)

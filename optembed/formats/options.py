@@ -1,0 +1,78 @@
+"""The options that say how to read an input. This module imports nothing heavy."""
+
+import math
+import re
+from dataclasses import dataclass, fields
+from typing import Any
+
+from optembed.base.errors import InputError
+
+STRING_DISTANCES = {"edit": "edit", "levenshtein": "edit", "hamming": "hamming"}
+_NORMS = {"euclidean": 2.0, "manhattan": 1.0, "cityblock": 1.0, "chebyshev": math.inf}
+_CHOICES = {
+    "kind": ("--as", ("distances", "points", "graph", "strings")),
+    "symmetrize": ("--symmetrize", ("mean", "min", "max")),
+    "repair": ("--repair", ("closure",)),
+    "decimal": ("--decimal", ("point", "comma")),
+}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """How to read an input. Each field is the flag of the same name, except `kind`: `--as`."""
+
+    format: str | None = None
+    kind: str | None = None
+    pick: int | str | None = None
+    weight: str | None = None
+    metric: str | None = None
+    largest_component: bool = False
+    symmetrize: str | None = None
+    repair: str | None = None
+    unrounded: bool = False
+    header: bool | None = None
+    label: str | None = None
+    columns: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, (flag, choices) in _CHOICES.items():
+            if (given := getattr(self, name)) is not None:
+                if str(given).lower() not in choices:
+                    raise InputError(f"{flag} cannot be {given!r}. Choose {one_of(choices)}.")
+                object.__setattr__(self, name, given.lower())
+        if self.metric is not None:
+            object.__setattr__(self, "metric", str(self.metric).lower())
+            if self.metric not in STRING_DISTANCES:
+                self.exponent()
+
+    def keywords(self) -> dict[str, Any]:
+        """The options that were set, for `load(source, **options.keywords())`."""
+        values = {field: getattr(self, field.name) for field in fields(self)}
+        return {field.name: value for field, value in values.items() if value != field.default}
+
+    def exponent(self) -> float:
+        """The p of the lp norm that `metric` names."""
+        name = self.metric or "l2"
+        if name in _NORMS:
+            return _NORMS[name]
+        if match := re.fullmatch(r"l?(inf|[0-9]+(\.[0-9]+)?)", name):
+            return float(match[1])
+        raise InputError(
+            f"--metric cannot be {name!r} here. For points choose l1, l2, linf or another lp such "
+            "as l3; for strings, edit or hamming."
+        )
+
+    @property
+    def unweighted(self) -> bool:
+        return self.weight is not None and self.weight.lower() == "none"
+
+
+def one_of(names: Any, most: int = 30) -> str:
+    """Such as "a, b or c"."""
+    words = list(map(str, names))
+    if len(words) > most:
+        words[most:] = [f"{len(words) - most:,} more"]
+    return " or ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -1,0 +1,1 @@
+"""One file format a module. `formats.detection` lists them and says what each provides."""

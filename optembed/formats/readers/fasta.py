@@ -1,0 +1,52 @@
+"""FASTA: ">name", then the sequence on any number of lines."""
+
+import re
+
+from optembed.formats.content import Strings
+from optembed.formats.document import Document, on_line, shown
+
+_NOT_RESIDUE = re.compile(r"[^A-Za-z0-9*?.~-]")
+_GAPS = str.maketrans("", "", "-.~")
+
+
+def recognises(document: Document) -> bool:
+    return bool(re.match(r"(;.*\s*\n)*+>", document.opening))
+
+
+def read(document: Document) -> Strings:
+    titles: list[str] = []
+    starts: list[int] = []
+    parts: list[list[str]] = []
+    for number, text in document.lines(";"):
+        if text.startswith(">"):
+            titles.append(text[1:].strip() or f"line {number}")
+            starts.append(number)
+            parts.append([])
+        elif not parts:
+            raise on_line(number, "a FASTA record starts with '>' and a name. Add that line.")
+        elif stranger := _NOT_RESIDUE.search(residues := "".join(text.split())):
+            raise on_line(number, f"{shown(stranger[0])} is no part of a sequence. Remove it.")
+        else:
+            parts[-1].append(residues)
+    for start, lines in zip(starts, parts, strict=True):
+        if not lines:
+            raise on_line(start, "this record has no sequence. The file may be cut off.")
+    names = [title.split()[0] for title in titles]
+    labels = names if len(set(names)) == len(names) else titles
+    return sequences(document, labels, ["".join(lines) for lines in parts])
+
+
+def sequences(document: Document, labels: list[str], residues: list[str]) -> Strings:
+    """Biological sequences. Letter case is only annotation, and gaps belong to an alignment."""
+    words = [sequence.upper() for sequence in residues]
+    if document.options.metric != "hamming":
+        bare = [word.translate(_GAPS) for word in words]
+        if bare != words:
+            document.notices.append(
+                "removed the alignment's gaps; to compare it column by column, use --metric hamming"
+            )
+        words = bare
+    letters = set().union(*words)
+    if letters <= set("ACGTUNRYKMSWBDHV?-") and (unknown := sorted(letters & set("N?"))):
+        document.notices.append(f"{' and '.join(unknown)}, for unknown, counts as one more letter")
+    return Strings(words, labels)

@@ -1,0 +1,179 @@
+"""PHYLIP: a count, then a name and distances for each taxon; or an alignment of sequences.
+
+The file does not say how its names are written or which triangle it holds. So each combination
+is tried, and the one under which every row ends at the end of a line is taken.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from itertools import product
+
+from optembed.base.errors import InputError
+from optembed.base.text import plural
+from optembed.formats.content import Content, Distances, Shape, Strings, table_from_run
+from optembed.formats.delimited.headings import is_zero
+from optembed.formats.document import Document, Line, on_line, shown
+from optembed.formats.numerals import NumberRun, is_text, is_whole
+from optembed.formats.readers.fasta import sequences
+from optembed.spaces.tables import require_table_size
+
+_ALIGNMENT = re.compile(
+    r"(\d{1,9})[ \t]+(\d{2,9})\s*\n\s*\S.{0,60}?([A-Z*?.-]{10}|[acgtun?-]{10})[^\d\n]*$",
+    re.MULTILINE,
+)
+_SHAPES = [
+    Shape("square"),
+    Shape("lower", diagonal=False),
+    Shape("upper", diagonal=False),
+    Shape("lower"),
+    Shape("upper"),
+]
+
+
+def _one_word(text: str) -> int:
+    return len(text.split(None, 1)[0])
+
+
+def _ten_columns(text: str) -> int:
+    return 10
+
+
+def _all_words(text: str) -> int:
+    words = re.finditer(r"\S+", text)
+    next(words)
+    return next((word.start() for word in words if not is_text(word[0])), len(text))
+
+
+_NAMINGS = [_one_word, _ten_columns, _all_words]  # each gives the length of a row's name
+
+
+@dataclass
+class _Attempt:
+    """The rows that one reading finds before it ends or fails."""
+
+    shape: Shape
+    stride: int  # 2 if each distance is followed by its number of replicates
+    names: list[str] = field(default_factory=list)
+    lines: list[Line] = field(default_factory=list)  # without the names
+    fault: InputError | None = None
+
+
+def recognises(document: Document) -> bool:
+    if _ALIGNMENT.match(document.opening):
+        return True
+    rows = [text.split(None, 3) for text in document.opening.split("\n", 60)[:60] if text.strip()]
+    if len(rows) < 2 or len(rows[0]) != 1 or not is_whole(rows[0][0]):
+        return False
+    is_named = is_text(rows[1][0]) and "," not in rows[1][0]
+    if is_named and not all(len(words) > 1 and is_text(words[1]) for words in rows[1:]):
+        return True
+    lines, n = document.lines(), int(rows[0][0])
+    return 1 < n < len(lines) and _best_attempt(lines, 0).fault is None
+
+
+def instances(document: Document) -> Iterator[Document]:
+    if _ALIGNMENT.match(document.opening):
+        return iter([document])
+    lines, starts = document.lines(), [0]
+    if any(is_whole(line.text) for line in lines[1:]):
+        while (attempt := _best_attempt(lines, starts[-1])).fault is None:
+            following = starts[-1] + 1 + len(attempt.lines)
+            if following == len(lines):
+                break
+            starts.append(following)
+    return document.cut_at([lines[k].number for k in starts]) if starts[1:] else iter([document])
+
+
+def read(document: Document) -> Content:
+    lines = document.lines()
+    if alignment := _ALIGNMENT.match(document.opening):
+        return _read_alignment(document, lines, int(alignment[1]), int(alignment[2]))
+    attempt = _best_attempt(lines, 0)
+    if attempt.fault is not None:
+        raise attempt.fault
+    return _read_distances(document, attempt)
+
+
+def _read_distances(document: Document, attempt: _Attempt) -> Distances:
+    lines = attempt.lines
+    if attempt.stride == 2:
+        document.notices.append("ignored the number of replicates after each distance")
+        words = [Line(number, word) for number, text in lines for word in text.split()]
+        lines = words[::2]
+    run = NumberRun(lines)
+    return table_from_run(run, run.floats(), attempt.shape, attempt.names)
+
+
+def _best_attempt(lines: list[Line], start: int) -> _Attempt:
+    """The first reading that fits the matrix at `start`, or else the one that gets furthest."""
+    if not is_whole(lines[start].text) or not int(lines[start].text):
+        raise on_line(lines[start].number, "PHYLIP starts with the number of taxa. Give it here.")
+    n, failures = int(lines[start].text), []
+    if n < len(lines) - start:
+        require_table_size(n)
+    for stride, naming, shape in product((1, 2), _NAMINGS, _SHAPES):
+        attempt = _Attempt(shape, stride)
+        try:
+            _gather(attempt, lines, start + 1, n, naming)
+        except InputError as fault:
+            attempt.fault = fault
+            failures.append(attempt)
+        else:
+            return attempt
+    return max(failures, key=lambda failure: len(failure.names))
+
+
+def _gather(
+    attempt: _Attempt, lines: list[Line], position: int, n: int, naming: Callable[[str], int]
+) -> None:
+    shape = attempt.shape
+    for row in range(n):
+        if position == len(lines):
+            fault = f"the header announces {n:,} taxa, but the file ends after {row:,}"
+            raise on_line(lines[-1].number, f"{fault}. It may be cut off; correct it.")
+        number, text = lines[position]
+        name, rest = text[: naming(text)].strip(), text[naming(text) :]
+        words, wanted = rest.split(), shape.width(row, n) * attempt.stride
+        attempt.lines.append(Line(number, rest))
+        position += 1
+        while len(words) < wanted and position < len(lines):
+            more = lines[position].text.split()
+            if is_text(more[0]):
+                break
+            words += more
+            attempt.lines.append(lines[position])
+            position += 1
+        if len(words) != wanted or (words and is_text(words[0])):
+            raise on_line(
+                number,
+                f"the row of {shown(name)} should have {plural(wanted, 'number')}, like the rest "
+                f"of the table, but has {shown(' '.join(words))}. Correct it or the count of taxa.",
+            )
+        # A name that ends in a number must not pass for a diagonal, nor distances for replicates.
+        own = words[(0 if shape.part == "upper" else row) * attempt.stride :][:1]
+        if shape.part != "square" and shape.diagonal and not is_zero(own[0]):
+            raise on_line(number, f"the distance of {shown(name)} to itself is not 0. Correct it.")
+        if attempt.stride == 2 and not all(map(is_whole, words[1::2])):
+            raise on_line(number, "a number of replicates is not whole. Correct it.")
+        attempt.names.append(name)
+    if position < len(lines) and not (is_whole(lines[position].text) and lines[position + 1 :]):
+        raise on_line(lines[position].number, f"the header announces only {n:,} taxa. Correct it.")
+
+
+def _read_alignment(document: Document, lines: list[Line], n: int, length: int) -> Strings:
+    """Sequences that come one after another, or interleaved in blocks."""
+    for naming, is_interleaved in product(_NAMINGS[:2], (n > 0, False)):
+        names: list[str] = []
+        residues: list[str] = []
+        for position, (_, text) in enumerate(lines[1:]):
+            is_new = position < n if is_interleaved else not names or len(residues[-1]) >= length
+            if is_new:
+                names.append(text[: naming(text)].strip())
+                residues.append("")
+                text = text[naming(text) :]
+            residues[position % n if is_interleaved else -1] += "".join(text.split())
+        if len(names) == n and all(len(sequence) == length for sequence in residues):
+            return sequences(document, names, residues)
+    fault = f"the header announces {n:,} sequences of {length:,} sites, but others follow"
+    raise on_line(lines[0].number, f"{fault}. The file may be cut off; correct it.")

@@ -1,0 +1,133 @@
+"""SNDlib networks with their demands, in the native format and in XML."""
+
+import re
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from optembed.base.errors import InputError
+from optembed.base.text import plural
+from optembed.formats.content import Edges
+from optembed.formats.document import Document, on_line, shown
+from optembed.formats.edges import EdgeCollector, NamedVertices
+from optembed.formats.markup import parse_xml
+from optembed.formats.numerals import STRICT
+from optembed.spaces.network import Demand
+
+_SECTION = re.compile(r"([A-Za-z_]+)\s*\(\s*(\))?")
+_PAIR = re.compile(r"[^\s(]+\s*\(\s*([^\s()]+)\s+([^\s()]+)\s*\)([^()]*)(?:\(([^()]*)\))?")
+_LINK_FIELDS = ("preinstalled", "preinstalled_cost", "routing_cost", "setup_cost")
+
+
+class _Pair(NamedTuple):
+    """A link or a demand."""
+
+    source: str | None
+    target: str | None
+    line: int
+    values: dict[str, str]
+
+
+@dataclass
+class _Network:
+    nodes: list[tuple[str | None, int]] = field(default_factory=list)
+    links: list[_Pair] = field(default_factory=list)
+    demands: list[_Pair] = field(default_factory=list)
+
+
+def recognises(document: Document) -> bool:
+    opening = document.opening.lower()
+    if opening.startswith("<"):
+        return "<networkstructure" in opening
+    return opening.startswith("?sndlib") or bool(re.search(r"^nodes \(\s*$", opening, re.MULTILINE))
+
+
+def read(document: Document) -> Edges:
+    network = _parse_xml(document) if document.opening.startswith("<") else _parse_native(document)
+    if not network.nodes:
+        raise InputError("there are no NODES. Give an SNDlib network, not a model or a solution.")
+    vertices, edges = NamedVertices(document), EdgeCollector(document)
+    for name, line in network.nodes:
+        vertices.declare(name, line, {})
+    origin = _add_capacities(document, network.links) if document.for_cut else None
+    for source, target, line, values in network.links:
+        edges.add(vertices.find(source, line), vertices.find(target, line), line, values)
+    graph = edges.graph(vertices.labels(), usual="capacity", origin="the links' {}")
+    if origin and graph.weight_name == "the links' capacity":
+        graph = replace(graph, weight_name=origin)
+    demands = []
+    for source, target, line, values in network.demands:
+        amount = STRICT.exact(values["amount"], line)
+        demands.append(Demand(source, target, amount, f"line {line}"))
+    return Edges(graph, demands or None)
+
+
+def _add_capacities(document: Document, links: list[_Pair]) -> str:
+    """A link has its pre-installed capacity or, without any, that of its first module."""
+    bare = 0
+    for _, _, line, values in links:
+        is_installed = STRICT.exact(values["preinstalled"], line) != 0 or "module" not in values
+        values["capacity"] = values["preinstalled" if is_installed else "module"]
+        bare += not is_installed
+    origin = "each link's first module" if bare == len(links) else "what is pre-installed"
+    if 0 < bare < len(links):
+        origin += f", or the first module of the {plural(bare, 'link')} with nothing installed"
+    if document.options.weight is None:
+        document.notices.append(
+            f"the capacities come from {origin}; --weight preinstalled, module or none chooses"
+        )
+    return origin
+
+
+def _parse_native(document: Document) -> _Network:
+    network, section, opened, depth = _Network(), "", 0, 0
+    for number, line in document.lines(("#", "?")):
+        text = line.partition(" #")[0].strip()
+        if depth == 0:
+            start = _SECTION.fullmatch(text)
+            if start is None:
+                raise on_line(number, f"expected a section like 'LINKS (', not {shown(text)}.")
+            section, opened, depth = start[1].upper(), number, 0 if start[2] else 1
+        elif section == "ADMISSIBLE_PATHS":
+            depth = max(0, depth + text.count("(") - text.count(")"))
+        elif text == ")":
+            depth = 0
+        elif section == "NODES":
+            network.nodes.append((re.split(r"[\s(]", text)[0], number))
+        elif section == "LINKS":
+            network.links.append(_native_pair(text, number, _LINK_FIELDS))
+        elif section == "DEMANDS":
+            network.demands.append(_native_pair(text, number, ("unit", "amount", "hops")))
+    if depth:
+        raise on_line(opened, f"the section {section} is never closed. The file may be cut off.")
+    return network
+
+
+def _native_pair(text: str, line: int, fields: tuple[str, ...]) -> _Pair:
+    match = _PAIR.fullmatch(text)
+    if match is None or len(match[3].split()) != len(fields):
+        raise on_line(line, f"expected 'name ( source target ) {' '.join(fields)}'. Correct it.")
+    values = dict(zip(fields, match[3].split(), strict=True))
+    values.update(zip(("module", "module_cost"), (match[4] or "").split(), strict=False))
+    return _Pair(match[1], match[2], line, values)
+
+
+def _parse_xml(document: Document) -> _Network:
+    root, network = parse_xml(document), _Network()
+    network.nodes = [(node.attributes.get("id"), node.line) for node in root.find_all("node")]
+    for tag, pairs in (("link", network.links), ("demand", network.demands)):
+        for element in root.find_all(tag):
+            installed = next(element.find_all("preinstalledmodule"), None)
+            module = next(element.find_all("addmodule"), None)
+            found = {
+                "preinstalled": (installed and installed.child_text("capacity")) or "0",
+                "module": module and module.child_text("capacity"),
+                "module_cost": module and module.child_text("cost"),
+                "routing_cost": element.child_text("routingcost"),
+                "setup_cost": element.child_text("setupcost"),
+            }
+            values = {name: word for name, word in found.items() if word}
+            if tag == "demand":
+                values = {"amount": element.child_text("demandvalue") or ""}
+            source, target = element.child_text("source"), element.child_text("target")
+            pairs.append(_Pair(source, target, element.line, values))
+    return network

@@ -1,0 +1,38 @@
+"""Word lists: one string a line."""
+
+import re
+
+from optembed.formats.content import Strings
+from optembed.formats.document import Document
+from optembed.formats.numerals import is_text
+
+_COMMENTS = ("#", "* ")
+_WORD = re.compile(r'[^\s,;|"]+')
+
+
+def recognises(document: Document) -> bool:
+    options = document.options
+    texts = [text.strip() for text in document.opening.split("\n")[:200]]
+    words = [text for text in texts if text and not text.startswith(_COMMENTS)]
+    if options.kind == "strings" or options.metric in ("edit", "levenshtein", "hamming"):
+        has_cells = document.extension in ("csv", "tsv") or options.columns or options.delimiter
+        return not has_cells or all(map(_WORD.fullmatch, words))
+    if _is_graphbase(document):
+        return True
+    if options.kind or document.for_cut or len(words) < 2 or not all(map(_WORD.fullmatch, words)):
+        return False
+    # Numbers are not written like 0110, so those are code words.
+    is_code = len(set(map(len, words))) == 1 and "".join(words).isdigit()
+    has_leading_zero = any(word.startswith("0") and len(word) > 1 for word in words)
+    return (is_code and has_leading_zero) or 2 * sum(map(is_text, words)) > len(words)
+
+
+def _is_graphbase(document: Document) -> bool:
+    return bool(re.search(r'^\* File "words\w*\.dat"', document.opening, re.MULTILINE))
+
+
+def read(document: Document) -> Strings:
+    words = [line.text for line in document.lines(_COMMENTS)]
+    if _is_graphbase(document):  # Knuth's format: five letters, then how common the word is
+        words = [word[:5] for word in words]
+    return Strings(words[1:] if document.options.header else words)

@@ -1,0 +1,61 @@
+"""Excel workbooks. Each sheet that holds anything is an instance, read like a CSV file."""
+
+import io
+from collections.abc import Iterator
+from typing import Any
+
+from optembed.base.errors import InputError
+from optembed.formats.archives import member_names, open_archive, reporting_damage
+from optembed.formats.content import Content
+from optembed.formats.decoding import FREE_EXPANSION
+from optembed.formats.delimited.grid import Grid, join_cells
+from optembed.formats.delimited.reader import read_grid
+from optembed.formats.document import Document, Line
+
+_MAX_ROWS = 2**20  # Excel's own limit
+
+
+def recognises(document: Document) -> bool:
+    return "xl/workbook.xml" in member_names(document)
+
+
+def _sheets(document: Document) -> list[Any]:
+    from openpyxl import load_workbook  # it parses through defusedxml, which refuses entities
+
+    open_archive(document, FREE_EXPANSION)
+    book = load_workbook(io.BytesIO(document.binary), read_only=True, data_only=True)
+    return [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+
+
+def _rows(sheet: Any) -> Iterator[Line]:
+    sheet.reset_dimensions()  # the declared ones are often wrong
+    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        if number > _MAX_ROWS:
+            raise InputError(f"a sheet claims over {_MAX_ROWS:,} rows. Save the workbook again.")
+        text = join_cells(list(map(_cell_text, values)), "\t").rstrip()
+        if text:
+            yield Line(number, text)
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    return "" if value is None else " ".join(str(value).splitlines())
+
+
+def instances(document: Document) -> list[Document]:
+    with reporting_damage(".xlsx"):
+        sheets = enumerate(_sheets(document))
+        return [document.member(k, sheet.title) for k, sheet in sheets if next(_rows(sheet), None)]
+
+
+def sheet_grid(document: Document) -> Grid:
+    with reporting_damage(".xlsx"):
+        rows = list(_rows(_sheets(document)[document.index]))
+    grid = Grid(document, rows, "\t")
+    grid.drop_margin()
+    return grid
+
+
+def read(document: Document) -> Content:
+    return read_grid(sheet_grid(document))
