@@ -10,7 +10,6 @@ _HOMES = {
     "extend_to_l2": ".extension",
     "extend_to_linf": ".extension",
     "projection_dimension": ".sizing",
-    "reduce_dimension": ".reduction",
 }
 __all__ = list(_HOMES)
 __getattr__ = lazy_names(__name__, _HOMES)

@@ -21,7 +21,7 @@ _PRODUCT_DIMENSION = 32  # from here on, matrix products beat subtracting coordi
 _CANCELLATION = 1e-2  # a squared distance below this share of the squared norms is recomputed
 
 # (rows, start) -> the distances from those points to the points from `start` on.
-_Blocks = Callable[[Ints, int], Floats]
+Blocks = Callable[[Ints, int], Floats]
 
 
 class Pair(NamedTuple):
@@ -59,6 +59,11 @@ class Measurement:
         return max(self.most - 1, 1 - self.least)
 
 
+def distinct(metric: Metric, points: Floats) -> Floats:
+    """From a row for each input label, the rows of the distinct points."""
+    return points[np.unique(metric.representative, return_index=True)[1]]
+
+
 def measure(
     metric: Metric, points: Floats, p: float = 2, *, all_pairs: bool = False, seed: int = 0
 ) -> Measurement:
@@ -86,7 +91,7 @@ def measure(
 
 
 def _all_pairs(metric: Metric, points: Floats, p: float) -> Iterator[tuple[float, int, int]]:
-    true, embedded = _metric_blocks(metric), _point_blocks(points, p)
+    true, embedded = metric_blocks(metric), _point_blocks(points, p)
     height = max(1, min(256, BLOCK_ENTRIES // metric.n))
     for start in range(0, metric.n - 1, height):
         rows = np.arange(start, min(start + height, metric.n - 1))
@@ -96,7 +101,7 @@ def _all_pairs(metric: Metric, points: Floats, p: float) -> Iterator[tuple[float
 def _sample(
     metric: Metric, points: Floats, p: float, seed: int
 ) -> Iterator[tuple[float, int, int]]:
-    true, embedded = _metric_blocks(metric), _point_blocks(points, p)
+    true, embedded = metric_blocks(metric), _point_blocks(points, p)
     chosen = np.random.default_rng(seed).permutation(metric.n)[:SAMPLED_POINTS]
     if isinstance(metric.source, GraphSource):
         chosen = np.union1d(chosen, _ends_of_extreme_edges(metric.source, points, p))
@@ -117,7 +122,7 @@ def _ends_of_extreme_edges(graph: GraphSource, points: Floats, p: float) -> Ints
 
 
 def _extremes(
-    true: _Blocks, embedded: _Blocks, rows: Ints, start: int
+    true: Blocks, embedded: Blocks, rows: Ints, start: int
 ) -> Iterator[tuple[float, int, int]]:
     with np.errstate(invalid="ignore", over="ignore"):  # a point with itself gives NaN
         stretch = embedded(rows, start) / true(rows, start)
@@ -126,13 +131,14 @@ def _extremes(
         yield float(stretch[row, column]), int(rows[row]), start + int(column)
 
 
-def _metric_blocks(metric: Metric) -> _Blocks:
+def metric_blocks(metric: Metric) -> Blocks:
+    """The fastest way to read many of the metric's rows."""
     if isinstance(metric.source, PointSource):
         return _point_blocks(metric.source.points, metric.source.p)
     return lambda rows, start: metric.rows(rows)[:, start:]
 
 
-def _point_blocks(points: Floats, p: float) -> _Blocks:
+def _point_blocks(points: Floats, p: float) -> Blocks:
     if p != 2 or points.shape[1] < _PRODUCT_DIMENSION:
         return lambda rows, start: PointSource(points[start:], p).rows(rows - start)
     centred = points - points.mean(axis=0)

@@ -1,0 +1,19 @@
+"""Fréchet's embedding: the coordinates of a point are its distances to all points."""
+
+import math
+
+from numpy.random import Generator
+
+from optembed.embeddings.construction import Construction, Draft, Request
+from optembed.spaces.metric import Metric
+
+
+def frechet(metric: Metric, request: Request, rng: Generator) -> Draft:
+    """For a pair at distance d, two coordinates differ by d and none by more."""
+    bound = max(1, metric.n / 2) ** (1 / request.p)
+    guarantee = f"distortion at most (n/2)^(1/{request.p:g}) = {bound:.7g}"
+    points = metric.distances / metric.n ** (1 / request.p)
+    return Draft(points, "an isometry" if math.isinf(request.p) else guarantee)
+
+
+CONSTRUCTIONS = [Construction("frechet", ("linf", "l2", "l1"), frechet, any_norm=True)]

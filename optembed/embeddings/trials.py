@@ -1,0 +1,82 @@
+"""Run a construction several times, measure each result, and keep the best."""
+
+import math
+import time
+
+from optembed.base.budget import Budget
+from optembed.base.text import plural
+from optembed.embeddings.construction import Construction, Draft, Request, generator
+from optembed.embeddings.norms import norm_name
+from optembed.embeddings.result import Embedding
+from optembed.spaces.measure import ALL_PAIRS_POINTS, SAMPLED_POINTS, Measurement, measure
+from optembed.spaces.metric import Metric
+
+DEFAULT_TRIALS = 10
+RETRIED_POINTS = 1_000  # larger inputs get one trial unless more are asked for
+
+
+def best_of_trials(
+    construction: Construction,
+    metric: Metric,
+    request: Request,
+    *,
+    trials: int | None,
+    seed: int,
+    budget: Budget,
+) -> Embedding:
+    """The first trial always runs. Trial t draws the same numbers however many follow it."""
+    started = time.perf_counter()
+    if trials is None:
+        trials = DEFAULT_TRIALS if metric.n <= RETRIED_POINTS and not request.search else 1
+    best: tuple[tuple[float, ...], Draft, Measurement] | None = None
+    distortions: list[float] = []
+    status = "done"
+    for trial in range(trials if construction.random else 1):
+        if trial and budget.stop_reason:
+            status = budget.stop_reason
+            break
+        draft = construction.build(metric, request, generator(seed, trial))
+        found = measure(metric, draft.points, request.p, all_pairs=request.all_pairs, seed=seed)
+        distortions.append(found.distortion)
+        misses_eps = draft.eps is not None and found.error > draft.eps
+        rank = (misses_eps, draft.points.shape[1] if request.search else 0, found.distortion)
+        if best is None or rank < best[0]:
+            best = rank, draft, found
+    assert best is not None
+    _, draft, found = best
+    has_repeats = metric.n < len(metric.input_labels)
+    return Embedding(
+        metric,
+        construction.name,
+        norm_name(request.p),
+        draft.points[metric.representative] if has_repeats else draft.points,
+        found,
+        tuple(distortions),
+        # Every theorem here assumes the triangle inequality.
+        guarantee="" if metric.worst_triangle() else draft.guarantee,
+        eps=draft.eps,
+        linear_map=draft.linear_map,
+        status="interrupted" if budget.interrupted else status,
+        seconds=time.perf_counter() - started,
+        notices=(*metric.all_notices(), *draft.notices, *measurement_notices(found, draft.eps)),
+    )
+
+
+def measurement_notices(found: Measurement, eps: float | None = None) -> list[str]:
+    """What a reader of the bare number should know."""
+    notices = []
+    if found.sampled:
+        notices.append(
+            f"past {plural(ALL_PAIRS_POINTS, 'point')} the distortion is an estimate, from the "
+            f"pairs of {SAMPLED_POINTS} random points with all others; the true value may be "
+            "larger. --all-pairs measures every pair"
+        )
+    if found.squeezed and math.isinf(found.distortion):
+        first, second, _ = found.squeezed
+        notices.append(f"{first} and {second} are sent to one place, so the distortion is infinite")
+    if eps is not None and found.error > eps:
+        notices.append(
+            f"eps = {eps:g} is not met: a distance is off by {found.error:.3g}. "
+            "Allow more dimensions or more --trials"
+        )
+    return notices
