@@ -101,7 +101,7 @@ def _require_proved(name: str, claim: Exact, proved: Proved, rounded: float | No
     value = getattr(proved, name)
     if value is None:
         raise Rejected(f"it claims a value for {name}, but holds no proof of one")
-    comparable = claim * abs(claim) if proved.squared else claim
+    comparable = claim * claim if proved.squared and claim > 0 else claim
     if comparable > value if name == "lower" else comparable < value:
         shown = round_up(claim) if name == "lower" else round_down(claim)
         raise Rejected(f"it claims {name} = {shown}, but proves only {rounded}")

@@ -6,6 +6,7 @@ Integers come back in arrays of Python integers, so that arithmetic on them cann
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -160,12 +161,13 @@ def integers(values: Any, place: str, length: int | None = None) -> Integers:
 def indices(values: Any, count: int, place: str) -> Ints:
     """A list of integers from 0 to count - 1."""
     values = array(values, place)
-    if not set(map(type, values)) <= {int} or (
-        values and (min(values) < 0 or max(values) >= count)
-    ):
-        wrong = next(value for value in values if type(value) is not int or not 0 <= value < count)
-        raise malformed(place, f"has {shown(wrong)} for an index from 0 to {count - 1:,}")
-    return np.array(values, dtype=np.intp)
+    if set(map(type, values)) <= {int}:
+        with suppress(OverflowError):
+            found = np.fromiter(values, np.intp, len(values))
+            if ((found >= 0) & (found < count)).all():
+                return found
+    wrong = next(value for value in values if type(value) is not int or not 0 <= value < count)
+    raise malformed(place, f"has {shown(wrong)} for an index from 0 to {count - 1:,}")
 
 
 def _flattened(rows: Sequence[Any], width: int, place: str) -> list[Any]:

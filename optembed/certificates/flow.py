@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from optembed.base.arrays import Ints
 from optembed.base.limits import MAX_TABLE_POINTS, require_at_most
 from optembed.certificates import fields
 from optembed.certificates.fields import Integers, Pairs, narrowed, totals
@@ -17,6 +18,31 @@ from optembed.certificates.network import ExactNetwork
 from optembed.certificates.verdict import Rejected
 
 Inflows = dict[int, Integers]  # for each source, the net inflow of its flow at each vertex
+
+
+class _Tally:
+    """Exact running sums of values that are at least 0, kept in int64 until they could overflow."""
+
+    def __init__(self, size: int) -> None:
+        self._settled = np.zeros(size, dtype=object)
+        self._recent = np.zeros(size, dtype=np.int64)
+        self._ceiling = 0  # on every recent sum
+
+    def add(self, positions: Ints, values: Integers) -> None:
+        """Add values at distinct positions."""
+        if values.dtype == object:
+            self._settled[positions] += values
+            return
+        largest = int(values.max(initial=0))
+        if self._ceiling + largest >= 2**63:
+            self.sums()
+        self._recent[positions] += values
+        self._ceiling += largest
+
+    def sums(self) -> Integers:
+        self._settled += self._recent.astype(object)
+        self._recent[:], self._ceiling = 0, 0
+        return self._settled
 
 
 def flow_bound(network: ExactNetwork, flow: Any) -> Fraction:
@@ -50,7 +76,7 @@ def _route_sources(network: ExactNetwork, rows: Any) -> tuple[Inflows, Integers]
         inflow = totals(second[edges], amounts, n) - totals(first[edges], amounts, n)
         inflow[source] = 0
         if (inflow < 0).any():
-            vertex = fields.shown(network.labels[np.argmax(inflow < 0)])
+            vertex = fields.shown(network.labels[int(np.argmax(inflow < 0))])
             raise Rejected(f"in {place}, more leaves {vertex} than reaches it")
         inflows[source] = inflows[source].astype(object) + inflow if source in inflows else inflow
     return inflows, loads
@@ -59,7 +85,7 @@ def _route_sources(network: ExactNetwork, rows: Any) -> tuple[Inflows, Integers]
 def _route_trees(network: ExactNetwork, trees: Any) -> tuple[Integers, Integers]:
     """Each source's weight summed over the trees, and their load on each edge."""
     n, edge_count = network.n, len(network.edges.first)
-    shares, loads = np.zeros(n, dtype=object), np.zeros(edge_count, dtype=object)
+    shares, loads = _Tally(n), _Tally(edge_count)
     for index, tree in enumerate(fields.array(trees, "flow.trees")):
         place = f"flow.trees[{index}]"
         edges = fields.indices(fields.member(tree, "edges", place), edge_count, f"{place}.edges")
@@ -68,9 +94,9 @@ def _route_trees(network: ExactNetwork, trees: Any) -> tuple[Integers, Integers]
         weights = narrowed(fields.integers(listed, f"{place}.weights", len(sources)), len(sources))
         fields.require_nonnegative(weights, f"{place}.weights")
         by_vertex = totals(sources, weights, n)
-        loads[edges] += forest_loads(network, edges, by_vertex, place).astype(object)
-        shares += by_vertex.astype(object)
-    return shares, loads
+        loads.add(edges, forest_loads(network, edges, by_vertex, place))
+        shares.add(np.arange(n), by_vertex)
+    return shares.sums(), loads.sums()
 
 
 def _require_capacity(network: ExactNetwork, loads: Integers, unit: Fraction) -> None:

@@ -71,7 +71,7 @@ def forest_loads(network: ExactNetwork, edges: Ints, weights: Integers, place: s
         if weights.any() and not forest.is_spanning_tree:
             raise unreachable
         total = int(weights.sum())
-        weights = narrowed(np.append(weights, total).astype(object), growth=n)[:n]
+        weights = weights.astype(np.int64 if total * n < 2**62 else object)
         below = forest.subtree_sums(weights)
         size = forest.subtree_sums(np.ones(n, dtype=np.int64)).astype(weights.dtype)
         return below * (n - size) + (total - below) * size

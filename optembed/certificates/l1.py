@@ -51,7 +51,7 @@ def check_l1(certificate: Mapping[str, Any]) -> Proved:
 
 def _roots(squares: Integers) -> tuple[Integers, Integers]:
     """Only Euclidean distances are rounded here. They embed in l1, so their bound is 1 anyway."""
-    below = np.frompyfunc(math.isqrt, 1, 1)(squares)
+    below = np.array([math.isqrt(square) for square in squares], dtype=object)
     return below, np.where(below * below == squares, below, below + 1)
 
 

@@ -66,21 +66,24 @@ class Table(Distances):
 
     def __init__(self, n: int, entries: Sequence[Any]) -> None:
         self.n = n
-        self.entries = entries
+        self._entries = entries
         estimates = _plain_floats(entries)
         self._estimates = _scaled_floats(entries) if estimates is None else estimates
 
-    def position(self, first: Ints, second: Ints) -> Ints:
+    def _position(self, first: Ints, second: Ints) -> Ints:
         """Where the pair first < second is among the entries."""
         return first * (2 * self.n - first - 3) // 2 + second - 1
 
+    def written(self, first: Ints, second: Ints) -> list[Any]:
+        """The entries of these pairs, as the certificate has them."""
+        return [self._entries[index] for index in self._position(first, second).tolist()]
+
     def squares(self, first: Ints, second: Ints) -> Scaled:
-        chosen = [self.entries[index] for index in self.position(first, second).tolist()]
-        numerators, denominator = fields.scaled(chosen, "instance.distances")
+        numerators, denominator = fields.scaled(self.written(first, second), "instance.distances")
         return Scaled(numerators * numerators, denominator**2)
 
     def enclose(self, start: int, stop: int) -> Interval:
-        positions = self.position(np.arange(start, stop)[:, None], np.arange(start, self.n))
+        positions = self._position(np.arange(start, stop)[:, None], np.arange(start, self.n))
         distance = self._estimates.take(positions, mode="clip")
         return squares_around(distance, 2 * UNIT * distance)
 
@@ -93,7 +96,9 @@ def _plain_floats(entries: Sequence[Any]) -> Floats | None:
         floats = np.fromiter(map(float, entries), np.float64, len(entries))
     except (ValueError, OverflowError):
         return None
-    return floats if ((floats > 2.0**-100) & (floats < 2.0**LARGEST_BITS)).all() else None
+    if not ((floats > 1e-300) & (floats < 1e300)).all():
+        return None
+    return np.ldexp(floats, LARGEST_BITS - np.frexp(floats.max(initial=1e-300))[1])
 
 
 def _scaled_floats(entries: Sequence[Any]) -> Floats:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from optembed.base.limits import require_at_most
+from optembed.base.limits import MAX_TABLE_POINTS, require_at_most
 from optembed.certificates import fields
 from optembed.certificates.fields import Pairs
 from optembed.certificates.flow import flow_bound
@@ -91,6 +91,7 @@ def _path_metric_value(network: ExactNetwork, listed: Any) -> list[Fraction]:
     if part.any() if demands is None else (part[demands.first] != part[demands.second]).any():
         return [Fraction(0)]
     if demands is None:
+        require_at_most(network.n, MAX_TABLE_POINTS, "vertices", "Leave out lengths.")
         spread = Fraction(paths.total())
     else:
         spread = weighted_sum(demands, paths.between(demands.first, demands.second))

@@ -23,6 +23,7 @@ import re
 import sys
 from fractions import Fraction
 from itertools import combinations
+from operator import mul
 
 NUMBER = re.compile(r"[-+]?(\d+/\d+|(\d+\.?\d*|\.\d+)([eE](?P<exponent>[-+]?\d+))?)", re.ASCII)
 
@@ -121,6 +122,27 @@ def squared_distances(instance: dict, n: int) -> dict:
     return {pair: table[k] ** 2 for k, pair in enumerate(combinations(range(n), 2))}
 
 
+def is_clearly_definite(matrix: list) -> bool:
+    """A short cut: write a multiple of the matrix as R R' + E, by Cholesky's method on integers.
+
+    Off the diagonal, E holds remainders of divisions by entries of R; on it, at least `margin`,
+    which outweighs a row of those. So E is diagonally dominant, and the matrix is definite.
+    """
+    largest = max([1] + [row[i] for i, row in enumerate(matrix)])
+    scale = largest << 128
+    margin = len(matrix) * math.isqrt(largest * scale)
+    factor: list = []
+    for i, row in enumerate(matrix):
+        new: list = []
+        for j, old in enumerate(factor):
+            new.append((scale * row[j] - sum(map(mul, new, old))) // old[j])
+        rest = scale * row[i] - sum(map(mul, new, new)) - margin
+        if rest <= 0:
+            return False
+        factor.append([*new, math.isqrt(rest)])
+    return True
+
+
 def is_positive_semidefinite(matrix: list) -> bool:
     """Symmetric elimination on integers. Dividing by the last pivot is exact (Bareiss)."""
     remaining, previous = list(range(len(matrix))), 1
@@ -146,13 +168,16 @@ def squared_lower_bound(far: list, near: list, squares: dict, n: int) -> Fractio
         for i, j, weight in pairs:
             for a, b, entry in ((i, i, 1), (j, j, 1), (i, j, -1), (j, i, -1)):
                 form[a][b] += sign * entry * int(weight * scale)
-    if not is_positive_semidefinite(form):
+    # The form ignores a shift of all x, so one x may be held at 0; rows of zeros do not matter.
+    kept = [i for i in range(n) if any(form[i])][1:]
+    form = [[form[i][j] for j in kept] for i in kept]
+    if not (is_clearly_definite(form) or is_positive_semidefinite(form)):
         raise Rejected("L(near) - L(far) is not positive semidefinite")
     far_sum, near_sum = (
         sum(weight * squares[min(i, j), max(i, j)] for i, j, weight in pairs if i != j)
         for pairs in (far, near)
     )
-    return far_sum / near_sum if far_sum > near_sum else Fraction(1)
+    return Fraction(far_sum, near_sum) if far_sum > near_sum else Fraction(1)
 
 
 def squared_upper_bound(embedded: dict, squares: dict) -> Fraction:

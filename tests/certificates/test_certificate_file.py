@@ -1,0 +1,163 @@
+"""Certificate files: stored samples keep opening, and damaged ones give our own error."""
+
+import gzip
+import json
+import random
+from collections import Counter
+from fractions import Fraction
+
+import pytest
+from certificate_examples import SAMPLES, sample
+
+from optembed import InputError, verify
+from optembed.base import limits
+from optembed.certificates import check, read_certificate, standalone, write_certificate
+from optembed.certificates.claims import CHECKERS
+
+FILES = sorted(SAMPLES.glob("*.json"))
+each_sample = pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
+
+
+def outcome(certificate):
+    try:
+        verdict = verify(certificate)
+    except InputError:
+        return 2
+    json.dumps(verdict.to_json(), allow_nan=False)
+    return 0 if verdict.valid else 1
+
+
+def test_every_problem_has_a_stored_sample_that_is_valid():
+    verdicts = [verify(path) for path in FILES]
+    assert all(verdicts)
+    assert {verdict.problem for verdict in verdicts} == set(CHECKERS)
+
+
+@pytest.mark.parametrize("name", ["proof.json", "proof.json.gz"])
+def test_round_trip(name, tmp_path):
+    certificate = sample("l2-distortion")
+    certificate["instance"]["labels"] = ["Zürich", "東京", '"\n\x1b', "\ud800"]
+    write_certificate(tmp_path / name, certificate)
+    assert read_certificate(tmp_path / name) == certificate
+    assert (tmp_path / name).read_bytes().startswith(b"\x1f\x8b") == name.endswith(".gz")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_file_that_passed_through_windows(encoding, tmp_path):
+    text = (SAMPLES / "l2-distortion.json").read_text().replace("\n", "\r\n")
+    (tmp_path / "c.json").write_bytes(text.encode(encoding))
+    assert verify(tmp_path / "c.json").valid
+
+
+def test_an_unquoted_decimal_is_read_as_written(tmp_path):
+    text = json.dumps({**sample("l1-distortion"), "lower": "?"})
+    for digits, valid in [("1.33333333333333333333", True), ("1.33333333333333333334", False)]:
+        (tmp_path / "c.json").write_text(text.replace('"?"', digits))
+        assert verify(tmp_path / "c.json").valid == valid
+
+
+def with_lower(text):
+    return json.dumps({**sample("l2-distortion"), "lower": "?"}).replace('"?"', text).encode()
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b"", "not JSON"),
+        (b"a b 1\n", "line 1, column 1"),
+        (b"[1]", "not a certificate"),
+        (b"{}", "not a certificate"),
+        (b'{"a": "\xff"}', "not JSON text"),
+        (b"[" * 10**6, "nested"),
+        (gzip.compress(with_lower("1"))[:-12], "damaged"),
+        (gzip.compress(bytes(10**6)), "not JSON text"),
+        (with_lower("1e999999999"), "exponent"),
+        (with_lower('"1e999999999"'), "exponent"),
+        (with_lower("9" * 10**6), "digits"),
+        (with_lower(f'"{"9" * 10**6}"'), "digits"),
+        (with_lower("NaN"), "not a number"),
+        (with_lower('9, "lower": 1'), "twice"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_bad_files_are_refused_by_both_checkers(data, message, tmp_path):
+    (tmp_path / "c.json").write_bytes(data)
+    with pytest.raises(InputError, match=message):
+        verify(tmp_path / "c.json")
+    assert standalone.main([str(tmp_path / "c.json")]) == 2
+
+
+def test_missing_files_and_folders(tmp_path):
+    for path in (tmp_path / "absent.json", tmp_path):
+        with pytest.raises(InputError, match="cannot read"):
+            verify(path)
+
+
+@pytest.mark.parametrize("limit", ["MAX_FILE_BYTES", "MAX_DECOMPRESSED_BYTES"])
+def test_size_limits(limit, tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, limit, 1000)
+    (tmp_path / "c.json.gz").write_bytes(gzip.compress(b" " * 10**7))
+    with pytest.raises(InputError, match="past the limit of 1,000"):
+        verify(tmp_path / "c.json.gz")
+
+
+def test_denominators_cannot_multiply_without_end():
+    certificate = sample("l2-distortion")
+    certificate["near"] += [[0, 1, str(Fraction(1, 10**900 + k))] for k in range(1000)]
+    with pytest.raises(InputError, match="common denominator"):
+        check(certificate)
+
+
+def damaged(data, rng):
+    kind, at = rng.randrange(4), rng.randrange(len(data))
+    if kind == 0:
+        return data[:at]
+    if kind == 1:
+        lines = data.split(b"\n")
+        a, b = rng.randrange(len(lines)), rng.randrange(len(lines))
+        lines[a], lines[b] = lines[b], lines[a]
+        return b"\n".join(lines)
+    byte = rng.randrange(256) if kind == 2 else rng.choice(b"0123456789-/.e")
+    return data[:at] + bytes([byte]) + data[at + 1 :]
+
+
+@each_sample
+def test_damaged_bytes_give_a_verdict_or_our_own_error(path, tmp_path):
+    rng, target, seen = random.Random(0), tmp_path / "c.json", Counter()
+    for trial in range(200):
+        data = path.read_bytes()
+        target.write_bytes(damaged(data if trial % 5 else gzip.compress(data, mtime=0), rng))
+        seen[status := outcome(target)] += 1
+        if path.stem.startswith("l2"):
+            assert (standalone.main([str(target)]) == 0) == (status == 0)
+    assert seen[0] and seen[2]
+
+
+STRANGE = [None, True, 0, 1, 2, 3, -1, 2**63, -(2**63), 10**400, 0.5, "", "x", "2/3", "1e-3999"]
+STRANGE += ["1e3999", "1e999999999", [], [[]], [0], [[0, 1, 1]], {}, {"a": 1}]
+
+
+def slots(value):
+    """Every container in a JSON value, with each of its keys."""
+    if isinstance(value, dict | list):
+        for key in list(value) if isinstance(value, dict) else range(len(value)):
+            yield value, key
+            yield from slots(value[key])
+
+
+@each_sample
+@pytest.mark.filterwarnings("error")
+def test_changed_fields_give_a_verdict_or_our_own_error(path, tmp_path):
+    rng, target, seen = random.Random(0), tmp_path / "c.json", Counter()
+    for _ in range(400):
+        certificate = sample(path.stem)
+        parent, key = rng.choice(list(slots(certificate)))
+        if rng.random() < 0.1:
+            del parent[key]
+        else:
+            parent[key] = rng.choice(STRANGE)
+        seen[outcome(certificate)] += 1
+        if path.stem.startswith("l2"):
+            target.write_text(json.dumps(certificate))
+            assert (standalone.main([str(target)]) == 0) == (outcome(target) == 0), certificate
+    assert seen[1] and seen[2]
