@@ -1,0 +1,65 @@
+"""The best embedding and the best inequality so far. Their values are estimates until checked."""
+
+import math
+
+import numpy as np
+
+from optembed.base.arrays import Floats
+from optembed.base.budget import Budget
+from optembed.distortion.problem import Problem, Weights
+
+_NO_PAIRS = Weights(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0))
+
+
+class Bracket:
+    """What the methods have found for one problem, and when they should stop.
+
+    `steps` is an embedding with least ratio 1. The inequality says that for all points the
+    `far`-weighted sum of ratios is at most the `near`-weighted sum.
+    """
+
+    def __init__(self, problem: Problem, tol: float, budget: Budget) -> None:
+        self.problem, self.tol, self.budget = problem, tol, budget
+        self.goal = 0.9 * tol  # the rest is for rounding to integers
+        self.lower, self.upper = 1.0, math.inf
+        self.steps: Floats = np.empty((problem.n - 1, 0))
+        self.far = self.near = _NO_PAIRS
+        self._gave_up_early = False
+
+    @property
+    def gap(self) -> float:
+        return 1 - self.lower / self.upper
+
+    @property
+    def stop_reason(self) -> str | None:
+        return self.budget.stop_reason or ("time_limit" if self._gave_up_early else None)
+
+    @property
+    def finished(self) -> bool:
+        return self.gap <= self.goal or self.stop_reason is not None
+
+    def has_time(self, seconds: float) -> bool:
+        """Whether a step of this length fits the time limit. If not, the solve is over."""
+        self._gave_up_early |= seconds > self.budget.remaining + self.budget.time_limit / 10
+        return self.stop_reason is None
+
+    def offer_embedding(self, steps: Floats, extremes: tuple[float, float] | None = None) -> None:
+        """Keep it if it is the best. `extremes` are its least and greatest ratios, if known."""
+        if extremes is None:
+            ratios = self.problem.ratios(steps)
+            extremes = ratios.min(), ratios.max()
+        least, greatest = extremes
+        if least > 0 and math.sqrt(greatest / least) < self.upper:
+            self.steps, self.upper = steps / math.sqrt(least), math.sqrt(greatest / least)
+            self.report()
+
+    def offer_inequality(self, far: Weights, near: Weights) -> None:
+        """Keep it if it is the best. The caller has made it valid, up to floating point."""
+        lower = math.sqrt(far.values.sum() / near.values.sum())
+        if lower > self.lower:
+            self.far, self.near, self.lower = far, near, lower
+            self.report()
+
+    def report(self, lower: float = 1.0, upper: float = math.inf) -> None:
+        """Show progress, counting bounds that a method has found but not offered yet."""
+        self.budget.report(max(lower, self.lower), min(upper, self.upper))

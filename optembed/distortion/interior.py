@@ -1,0 +1,190 @@
+"""A primal-dual interior-point method whose working set changes at every iteration.
+
+A step costs the cube of the number of constraints, and of n**2 constraints only a few for each
+point matter. So each iteration scans all ratios, takes in those that are about to be violated,
+and lets go of those with ample slack. The method never restarts.
+"""
+
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from optembed.base.arrays import Floats
+from optembed.distortion.bracket import Bracket
+from optembed.distortion.cones import Cone, least_eigenvalue, whitening
+from optembed.distortion.model import Model
+from optembed.distortion.newton import Iterate, newton_step
+from optembed.distortion.working_set import WorkingSet, worst_by_point
+
+MAX_CONSTRAINTS = 14_000  # the Schur complement then takes 1.6 GB
+_FEW_RATIOS = 120  # up to here, heeding all costs no more than choosing
+_PATIENCE = 25  # iterations without progress
+
+
+@dataclass(frozen=True)
+class Policy:
+    weight: float  # of the barrier on pairs, beside that on the Gram matrix
+    lets_go: bool
+    intake: int  # newcomers for each point, side and iteration
+
+
+NIMBLE = Policy(weight=0.1, lets_go=True, intake=2)
+CAUTIOUS = Policy(weight=1.0, lets_go=False, intake=8)
+
+
+def interior_point(model: Model, bracket: Bracket, policy: Policy) -> None:
+    """Narrow `bracket` until it is finished or floating point runs out."""
+    run = _Run(model, bracket, policy)
+    try:
+        run.follow_path()
+    except np.linalg.LinAlgError:
+        pass  # what was found until then stands
+    run.hand_over()
+
+
+class _Run:
+    def __init__(self, model: Model, bracket: Bracket, policy: Policy) -> None:
+        self.model, self.bracket, self.policy = model, bracket, policy
+        self.reference = np.flatnonzero(model.reference)
+        # Bases in which the reference Laplacian is the identity.
+        self.white = [
+            whitening(part.combine(model.reference[self.reference]))
+            for part in model.constraints(self.reference)
+        ]
+        self.lower, self.upper = bracket.lower, bracket.upper
+        self.factors: list[Floats] | None = None
+        self.inequality: tuple[WorkingSet, float, float] | None = None
+
+    def follow_path(self) -> None:
+        point, ratios = self._start()
+        room = self._room(ratios, point.top)
+        best, waited = math.inf, 0
+        seconds_per_work = 0.0
+        # Half the goal leaves room to drop the dimensions that are only noise.
+        while 1 - self.lower / self.upper > self.bracket.goal / 2 and waited < _PATIENCE:
+            work = (len(point.pairs) + 2 * self.model.order) ** 3
+            if len(point.pairs) > MAX_CONSTRAINTS or not self.bracket.has_time(
+                seconds_per_work * work
+            ):
+                self._improve_lower(point)
+                return
+            started = time.perf_counter()
+            point = newton_step(point, self.model.constraints(point.pairs.ratio))
+            gap = point.complementarity / point.top
+            ratios = self._improve_upper(point)
+            if gap < 2 * self.bracket.goal or len(point.pairs) > 1_500:
+                self._improve_lower(point)
+            self.bracket.report(self.lower, self.upper)
+            if not gap > 1e-15:
+                return
+            room, before = self._room(ratios, point.top), room
+            point.pairs = self._revise(point, room, before, gap)
+            progress = max(gap, self.bracket.goal / 100) * (1 - self.lower / self.upper)
+            best, waited = (progress, 0) if progress < 0.9 * best else (best, waited + 1)
+            seconds_per_work = (time.perf_counter() - started) / work
+        if waited:
+            self._improve_lower(point)
+
+    def _start(self) -> tuple[Iterate, Floats]:
+        """Classical scaling, fattened in every direction, on the central path of its worst pairs."""
+        model = self.model
+        spectra = []
+        for white, gram in zip(self.white, model.isometry(), strict=True):
+            inverse = np.linalg.inv(white)
+            spectra.append(np.linalg.eigh(inverse @ gram @ inverse.mT))
+        fat = 0.3 * sum(values.clip(0).sum() for values, _ in spectra) / model.order
+        factors = [
+            white @ vectors * np.sqrt(values.clip(0) + fat)[:, None, :]
+            for white, (values, vectors) in zip(self.white, spectra, strict=True)
+        ]
+        ratios = model.ratios(factors)
+        scale = 1.1 / np.partition(ratios, len(ratios) // 10)[len(ratios) // 10]
+        ratios *= scale
+        top = 1.1 * ratios.max()
+        mu = top / model.order
+        cones = [
+            Cone(factor * math.sqrt(scale) / mu**0.25, np.full(factor.shape[:2], math.sqrt(mu)))
+            for factor in factors
+        ]
+        pairs = WorkingSet.empty()
+        for is_far, room in zip((True, False), self._room(ratios, top), strict=True):
+            if model.count <= _FEW_RATIOS:
+                chosen = np.flatnonzero(np.isfinite(room))
+            else:
+                chosen = worst_by_point(model, room, pairs.ratio[:0], self._intake + 1, np.inf)
+            if not is_far:
+                chosen = np.union1d(chosen, model.spanning)
+            slack = np.maximum(np.abs(room[chosen]), 0.1) * (1 if is_far else top)
+            pairs = pairs.adding(chosen, is_far, slack, self.policy.weight * mu)
+        return Iterate(cones, pairs, top, self.policy.weight), ratios
+
+    @property
+    def _intake(self) -> int:
+        return math.ceil(self.policy.intake * self.model.order / len(self.model.by_point))
+
+    def _room(self, ratios: Floats, top: float) -> tuple[Floats, Floats]:
+        """The relative slack of every far and every near constraint."""
+        return ratios - 1, np.where(self.model.can_be_largest, 1 - ratios / top, np.inf)
+
+    def _revise(
+        self, point: Iterate, room: tuple[Floats, Floats], before: tuple[Floats, Floats], gap: float
+    ) -> WorkingSet:
+        pairs = point.pairs
+        if self.model.count <= _FEW_RATIOS:
+            return pairs
+        ample = min(0.6, max(0.02, 4 * math.sqrt(gap)))
+        if self.policy.lets_go and gap < 0.1:
+            own = np.where(pairs.is_far, room[0][pairs.ratio], room[1][pairs.ratio])
+            kept = (own < ample) | (pairs.age < 4)
+            if pairs.is_far[kept].any() and not pairs.is_far[kept].all():
+                pairs = pairs.keeping(kept)
+        for is_far, now, then in zip((True, False), room, before, strict=True):
+            with np.errstate(invalid="ignore"):
+                expected = np.fmin(now, 2 * now - then)
+            chosen = worst_by_point(self.model, expected, pairs.on_side(is_far), self._intake, 0.0)
+            slack = np.maximum(np.abs(now[chosen]), ample / 20) * (1 if is_far else point.top)
+            pairs = pairs.adding(chosen, is_far, slack, point.weight * point.mu)
+        return pairs
+
+    def _improve_upper(self, point: Iterate) -> Floats:
+        factors = [cone.factor() for cone in point.cones]
+        ratios = self.model.ratios(factors)
+        if ratios.min() > 0 and math.sqrt(ratios.max() / ratios.min()) < self.upper:
+            self.upper, self.factors = math.sqrt(ratios.max() / ratios.min()), factors
+        return ratios
+
+    def _improve_lower(self, point: Iterate) -> None:
+        """Make the multipliers a valid inequality: add to the near side, or shrink the far side."""
+        pairs = point.pairs
+        far_values = pairs.multiplier * pairs.is_far
+        near_values = pairs.multiplier - far_values
+        sides = []
+        for part, white in zip(self.model.constraints(pairs.ratio), self.white, strict=True):
+            sides.append([white.mT @ part.combine(y) @ white for y in (far_values, near_values)])
+        deficit = max(0.0, -min(least_eigenvalue(near - far) for far, near in sides))
+        options = [(1.0, deficit)]
+        if deficit > self.bracket.goal / 10:
+            addition, excess = deficit / 10, 1.0
+            for far, near in sides:
+                white = whitening(near + addition * np.eye(near.shape[-1]))
+                excess = max(excess, -least_eigenvalue(-white.mT @ far @ white))
+            options.append((1 / excess, addition))
+        for shrink, addition in options:
+            lower = math.sqrt(shrink * far_values.sum() / (near_values.sum() + addition))
+            if lower > self.lower:
+                self.lower, self.inequality = lower, (pairs, shrink, addition)
+
+    def hand_over(self) -> None:
+        """Give the bracket the best of this run, in terms of all points and pairs."""
+        model = self.model
+        if self.factors is not None:
+            self.bracket.offer_embedding(model.steps(self.factors))
+        if self.inequality is not None:
+            pairs, shrink, addition = self.inequality
+            is_far = pairs.is_far & (pairs.multiplier > 1e-2 * self.bracket.goal / len(pairs))
+            far = model.weights(pairs.ratio[is_far], shrink * pairs.multiplier[is_far])
+            near = model.weights(pairs.on_side(False), pairs.multiplier[~pairs.is_far])
+            extra = model.weights(self.reference, addition * model.reference[self.reference])
+            self.bracket.offer_inequality(far, near.plus(extra))
