@@ -35,10 +35,11 @@ class StreamSummary(Result):
 
     def facts(self) -> list[tuple[str, str]]:
         settings = self.sketch.settings
+        margin = float(f"{settings.error * self.norm:.2g}")
         facts = [
             ("read", self.reading),
             ("memory", f"{settings.nbytes / 1e6:.3g} MB of counters, for any length of stream"),
-            ("counts", f"estimates, within about {settings.error * self.norm:.3g}"),
+            ("counts", f"estimates, within about {margin:,.12g}"),
             (
                 "heavy hitters",
                 f"{len(self.heavy_hitters) or 'none'} near or above {settings.heavy:g} of the norm",
