@@ -27,7 +27,10 @@ class _Tree:
     def __init__(self, network: Network, listed: dict[str, Any]) -> None:
         n = network.n
         self.edges = np.array(listed["edges"], np.intp)
-        self.weights = np.bincount(listed["sources"], np.array(listed["weights"], float), n)
+        self.weights = np.zeros(n)
+        np.add.at(
+            self.weights, np.array(listed["sources"], np.intp), np.array(listed["weights"], float)
+        )
         ends = network.edges[self.edges]
         roots = np.unique(components(n, ends), return_index=True)[1]
         links = np.vstack([ends, np.column_stack([roots, np.full(len(roots), n)])])

@@ -10,7 +10,6 @@ from optembed.cuts.sweep import Cut
 from optembed.spaces.network import Network
 
 _MAX_ROUNDS = 30
-_PATIENCE = 60  # moves in a row that may bring no gain
 _FLOW_UNITS = 2**29  # SciPy's maximum flow works in 32-bit integers
 
 
@@ -68,7 +67,8 @@ def _move_vertices(capacities: sp.csr_array, demands: sp.csr_array | None, mask:
     negligible = demand.total * 1e-9
     best, best_mask, fruitless = capacity.total / demand.total, mask, 0
     free = np.ones(len(mask), bool)
-    while fruitless < _PATIENCE:
+    patience = 30 + 2 * len(mask) ** 0.5  # enough to move a whole row of a mesh
+    while fruitless < patience:
         separated = demand.after_each_move(signs)
         ratios = np.full(len(mask), np.inf)
         allowed = free & (separated > negligible)
@@ -93,7 +93,8 @@ def _move_by_flow(network: Network, demands: sp.csr_array | None, mask: Mask) ->
     is negative, and the least value of that is a minimum cut between a new source and sink.
     """
     n, (source, sink) = network.n, (network.n, network.n + 1)
-    across = np.where(mask, _pull(demands, 1.0 * ~mask), _pull(demands, 1.0 * mask))
+    inside = mask.astype(float)
+    across = np.where(mask, _pull(demands, 1 - inside), _pull(demands, inside))
     supply = across / across[mask].sum()
     if not (cut_capacity := network.capacities[crossing(mask, network.edges)].sum()):
         return mask

@@ -44,7 +44,7 @@ class CutResult(Result):
     status : "optimal", "relaxation_gap", "time_limit", "interrupted" or "stalled".
     roundings : the sparsity that each rounding reached alone, and under "improved" the best
         that local improvement made of any cut.
-    cheeger : floating-point estimates from the spectral sweep, if it ran.
+    cheeger : floating-point estimates from the spectral sweep, or None.
     lengths : the LP's length for each of `network.edges`, the longest being 1.
     """
 
@@ -82,7 +82,7 @@ class CutResult(Result):
         return edge_loads(self.network, self.certificate.get("flow", {}))
 
     def write_lengths(self, path: FilePath) -> None:
-        """Write a CSV row for each edge: its ends, capacity, LP length, load, and 1 if it is cut."""
+        """Write a CSV row for each edge: its ends, capacity, LP length, load, and 1 if cut."""
         labels = self.network.labels
         columns = self.network.capacities, self.lengths, self.loads, self.crossing.astype(int)
         edges = zip(self.network.edges.tolist(), *(c.tolist() for c in columns), strict=True)

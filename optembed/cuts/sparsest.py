@@ -1,8 +1,6 @@
 """Sparsest cut from end to end: find a cut, solve the relaxation, round it, prove both bounds."""
 
 from dataclasses import dataclass, field
-from fractions import Fraction
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -11,9 +9,8 @@ from optembed.base.arrays import Floats, Mask
 from optembed.base.budget import Budget, ProgressCallback, check_seed, check_tolerance
 from optembed.base.errors import InputError
 from optembed.base.limits import MAX_SOLVER_POINTS, require_at_most
-from optembed.base.numbers import round_up
-from optembed.certificates import Verdict, seal
 from optembed.cuts.arv import arv_rounding
+from optembed.cuts.bounds import Bounds, prove, rounded_sparsity
 from optembed.cuts.bourgain import bourgain_rounding
 from optembed.cuts.improve import improve
 from optembed.cuts.matrices import capacity_matrix, crossing, demand_matrix, pieces
@@ -96,8 +93,7 @@ class _Search:
     notices: list[str] = field(default_factory=list)
     lengths: Floats | None = None
     cheeger: Cheeger | None = None
-    certificate: dict[str, Any] = field(init=False)
-    verdict: Verdict = field(init=False)
+    bounds: Bounds = field(init=False)
 
     def run(self) -> None:
         if not self._split_components():
@@ -106,8 +102,8 @@ class _Search:
             self._find_first_cut()
             self._solve_lp()
         self._prove()
-        if self.relaxation == "sdp" and self.verdict.upper and not self.budget.stop_reason:
-            if self.rounding != "arv" and self._is_within_tolerance(self.verdict.upper):
+        if self.relaxation == "sdp" and self.bounds.upper and not self.budget.stop_reason:
+            if self.rounding != "arv" and self._is_within_tolerance(self.bounds.upper):
                 self.notices.append(
                     "the LP already proves this cut the sparsest, so the SDP, whose value lies "
                     "between them, was not run; --rounding arv runs it anyway"
@@ -117,8 +113,9 @@ class _Search:
                 self._prove()
 
     @property
-    def answer(self) -> Cut:
-        return self.cuts.get(self.rounding or "improved", self.cuts["improved"])
+    def side(self) -> Mask:
+        """The cut to return: that of the rounding asked for, if it ran, or else the best."""
+        return _smaller_side(self.cuts.get(self.rounding or "improved", self.cuts["improved"]).mask)
 
     def _split_components(self) -> bool:
         """Take the component that the most demand leaves, if any does: its sparsity is 0."""
@@ -194,29 +191,23 @@ class _Search:
                 self.cuts["improved"] = cut if best is None else sparsest([best, cut])
 
     def _prove(self) -> None:
-        draft = {
-            "problem": "sparsest-cut",
-            "instance": self.network.instance(),
-            "relaxation": self.relaxation,
-            "side": np.flatnonzero(_smaller_side(self.answer.mask)).tolist(),
-        }
         with self.budget.stage("check"):
-            self.certificate, self.verdict = seal(draft | self.proof)
+            self.bounds = prove(self.network, self.relaxation, self.side, self.proof)
 
     def _is_within_tolerance(self, upper: float) -> bool:
-        return upper - self.verdict.lower <= self.tol * upper
+        return upper - self.bounds.lower <= self.tol * upper
 
     def _status(self) -> str:
-        if self._is_within_tolerance(self.verdict.upper):
+        if self._is_within_tolerance(self.bounds.upper):
             return "optimal"
-        if self._is_within_tolerance(self.verdict.relaxation_upper):
+        if self._is_within_tolerance(self.bounds.relaxation_upper):
             return "relaxation_gap"
         return self.budget.stop_reason or "stalled"
 
     def result(self) -> CutResult:
-        network, mask = self.network, _smaller_side(self.answer.mask)
+        network, mask = self.network, self.side
         shown = {name: cut for name, cut in self.cuts.items() if self.rounding in (name, None)}
-        if self.rounding and not shown and self.verdict.upper:
+        if self.rounding and not shown and self.bounds.upper:
             self.notices.append(
                 f"stopped before {self.rounding} rounding; this is the best cut met"
             )
@@ -224,15 +215,15 @@ class _Search:
         return CutResult(
             network=network,
             mask=mask,
-            lower=self.verdict.lower,
-            upper=self.verdict.upper,
+            lower=self.bounds.lower,
+            upper=self.bounds.upper,
             relaxation=self.relaxation,
-            relaxation_upper=self.verdict.relaxation_upper,
+            relaxation_upper=self.bounds.relaxation_upper,
             status=self._status(),
-            roundings={name: _rounded_sparsity(network, cut.mask) for name, cut in shown.items()},
+            roundings={name: rounded_sparsity(network, cut.mask) for name, cut in shown.items()},
             cheeger=self.cheeger if "spectral" in shown else None,
             lengths=lengths / (lengths.max(initial=0) or 1),
-            certificate=self.certificate,
+            certificate=self.bounds.certificate,
             seconds=self.budget.elapsed,
             stages=self.budget.stages,
             notices=(*network.notices, *self.notices),
@@ -252,12 +243,3 @@ def _smaller_side(mask: Mask) -> Mask:
     """Of two equal sides, the one with the first vertex."""
     size = 2 * int(mask.sum())
     return mask if size < len(mask) or (size == len(mask) and mask[0]) else ~mask
-
-
-def _rounded_sparsity(network: Network, mask: Mask) -> float:
-    """The exact sparsity, rounded up."""
-    capacity = sum(compress(network.exact_capacities, crossing(mask, network.edges)))
-    if network.demand_pairs is None or network.exact_demands is None:
-        return round_up(Fraction(capacity, int(mask.sum()) * int((~mask).sum())))
-    demand = sum(compress(network.exact_demands, crossing(mask, network.demand_pairs)))
-    return round_up(Fraction(capacity, demand))

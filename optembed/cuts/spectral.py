@@ -40,7 +40,7 @@ class Spectral(NamedTuple):
     """The sweeps of the first few eigenvectors and of their mixtures, the Fiedler one first."""
 
     cuts: list[Cut]
-    cheeger: Cheeger
+    cheeger: Cheeger | None  # None if the capacities vary too much to trust the eigenvalue
 
 
 def spectral_rounding(network: Network) -> Spectral:
@@ -50,6 +50,9 @@ def spectral_rounding(network: Network) -> Spectral:
     # A repeated eigenvalue, as on a square grid, leaves the best direction in its space open.
     mixtures = np.random.default_rng(0).standard_normal((_MIXTURES, len(vectors))) @ vectors
     cuts.append(best_sweep(network, mixtures))
+    capacities = network.capacities[network.capacities > 0]
+    if capacities.min() < 1000 * _RIDGE * capacities.max():
+        return Spectral(cuts, None)
     lower = min(_quotient(network, vectors[0]), cuts[0].sparsity)
     if network.demand_pairs is not None:
         return Spectral(cuts, Cheeger(lower, None))
