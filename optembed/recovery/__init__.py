@@ -10,8 +10,10 @@ _HOMES = {
     "decode": ".decoding",
     "encode": ".decoding",
     "generator_matrix": ".decoding",
+    "haar_wavelets": ".images",
     "matrix_promises": ".promises",
     "sensing_matrix": ".sensing",
+    "shapes_picture": ".images",
 }
 __all__ = list(_HOMES)
 __getattr__ = lazy_names(__name__, _HOMES)

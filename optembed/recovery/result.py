@@ -90,16 +90,17 @@ class RecoveryResult(Result):
         for column, part in enumerate(self.parts[:_SHOWN]):
             facts.append((f"column {column}", part.headline()))
         times = ", ".join(f"{stage} {seconds:.3g} s" for stage, seconds in self.stages.items())
-        return [*facts, ("problem", self.reading), ("solver", f"{self.solver} ({times})")]
+        solver = f"{self.solver} ({times})" if times else self.solver
+        return [*facts, ("problem", self.reading), ("solver", solver)]
 
     def to_json(self) -> dict[str, Any]:
-        answer = self._answer() | {"seconds": self.seconds, "stages": self.stages}
+        answer: dict[str, Any] = self._answer() | {"seconds": self.seconds, "stages": self.stages}
         if self.parts:
             answer["parts"] = [part._answer() for part in self.parts]
         return answer
 
     def _answer(self) -> dict[str, Any]:
-        answer = {
+        answer: dict[str, Any] = {
             "x": _listed(self.x),
             "lower": self.lower,
             "upper": self.upper,

@@ -1,0 +1,197 @@
+"""Error correction over the reals: send Gw, and find the w that makes |received - Gw|_1 least.
+
+That is basis pursuit for the matrix [G I], with weight 0 on the message and 1 on the errors, so
+it shares the solver and the certificate. See Matousek, Lecture notes on metric embeddings, 2.8.
+"""
+
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from optembed.base.arrays import Floats, Mask
+from optembed.base.budget import Budget, ProgressCallback, check_tolerance
+from optembed.base.errors import InputError
+from optembed.base.limits import require_at_most
+from optembed.base.text import plural
+from optembed.certificates.recovery_duals import MAX_PINNED_ENTRIES
+from optembed.recovery.inputs import Numbers, checked_array, checked_matrix, checked_vector
+from optembed.recovery.problem import Scaling
+from optembed.recovery.proof import Statement, floats_of, prove
+from optembed.recovery.result import DecodingResult
+from optembed.recovery.sensing import sensing_matrix
+from optembed.recovery.solve import Answer, solve
+from optembed.recovery.span import Span
+
+_CLIP = 2.0**10  # times the median error; the solver sees no error larger than this
+_INTACT = 1e-13  # an entry is intact if it misses by less than this share of the codeword
+_ROUNDS = 60  # each finds errors some twelve orders of magnitude below the last
+
+
+def generator_matrix(length: int, symbols: int, *, seed: int = 0) -> Floats:
+    """A random code that sends `length` numbers for a message of `symbols`: orthonormal columns."""
+    gaussian = sensing_matrix("gaussian", length, symbols, seed=seed)
+    if symbols > length:
+        raise InputError(f"{length} numbers cannot carry {symbols}. Give the longer length first.")
+    q, r = np.linalg.qr(gaussian)
+    return q * np.sign(np.diag(r))  # the one factorization that does not depend on the library
+
+
+def encode(generator: Any, message: Any) -> Floats:
+    """The codeword Gw of a message w."""
+    matrix = checked_matrix(generator, "the generator matrix").floats
+    need = f"the generator matrix has shape {matrix.shape}"
+    return matrix @ checked_vector(message, "the message", matrix.shape[1], need).floats
+
+
+def decode(
+    generator: Any,
+    received: Any,
+    *,
+    threshold: float = 0.0,
+    tol: float = 1e-6,
+    time_limit: float | None = None,
+    progress: ProgressCallback | None = None,
+) -> DecodingResult:
+    """Find the message w and the corrupted entries of received = Gw + errors.
+
+        minimize    |received - Gw|_1
+
+    Whether this finds the message that was sent depends on the number and signs of the errors,
+    and not on their sizes.
+
+    Parameters
+    ----------
+    generator : (length, symbols) array
+        The matrix G, with more rows than columns, such as `generator_matrix` gives.
+    received : (length,) array
+    threshold : float
+        Errors up to this size are not listed as corrupted: use it if `received` was rounded.
+
+    Returns
+    -------
+    DecodingResult
+        Its proof is for the word that the message and errors give, which is `received` up to
+        floating-point rounding.
+    """
+    check_tolerance(tol)
+    if not (isinstance(threshold, numbers.Real) and 0 <= float(threshold) < math.inf):
+        raise InputError(f"the threshold must be a number from 0 up, not {threshold}. Try 1e-6.")
+    with Budget(time_limit, progress) as budget:
+        with budget.stage("solve"):
+            statement, matrix = _validated(generator, received)
+            word, scaled = statement.measurements.floats[0], statement.scaling()
+            answer = _correct(matrix, word, scaled, budget)
+        unmet = budget.stop_reason or "stalled"
+        with budget.stage("proof"):
+            certificate, verdict = prove(
+                statement, [(scaled.with_measurements(word), answer)], budget
+            )
+    (length, symbols), solution = matrix.shape, certificate["solutions"][0]
+    message, errors = np.split(floats_of(solution["x"], symbols + length), [symbols])
+    other = floats_of(solution["other"], symbols + length) if "other" in solution else None
+    corrupted = np.flatnonzero(np.abs(errors) > threshold)
+    lower, upper = verdict.lower, verdict.upper
+    assert lower is not None and upper is not None  # [G I] fits every word
+    # Errors barely above rounding leave a wide relative gap even when w is proved the minimizer.
+    is_optimal = upper - lower <= tol * upper or verdict.details["unique"] is not None
+    return DecodingResult(
+        message=message,
+        corrupted=corrupted,
+        errors=np.where(np.abs(errors) > threshold, errors, 0.0),
+        lower=lower,
+        upper=upper,
+        unique=verdict.details["unique"],
+        other=None if other is None else other[:symbols],
+        status="interrupted" if budget.interrupted else "optimal" if is_optimal else unmet,
+        reading=f"{plural(length, 'number')} received for a message of {symbols:,}",
+        seconds=budget.elapsed,
+        certificate=certificate,
+        notices=_notices(length - symbols, len(corrupted)),
+    )
+
+
+def _validated(generator: Any, received: Any) -> tuple[Statement, Floats]:
+    """The problem for [G I], and G itself."""
+    code = checked_matrix(generator, "the generator matrix")
+    length, symbols = code.floats.shape
+    if length < symbols:
+        raise InputError(
+            f"the generator matrix has shape ({length}, {symbols}), so it sends fewer numbers than "
+            "the message has. Give one row for each number sent; it may be transposed."
+        )
+    require_at_most(
+        length * symbols, MAX_PINNED_ENTRIES, "entries in the generator", "Code in shorter blocks."
+    )
+    need = f"the generator matrix has shape ({length}, {symbols})"
+    word = checked_vector(received, "the received word", length, need)
+    matrix = code.floats if isinstance(code.floats, np.ndarray) else code.floats @ np.eye(symbols)
+    if code.given is None:
+        stacked = Numbers(sp.hstack([sp.csc_array(matrix), sp.eye_array(length)], format="csc"))
+    else:
+        stacked = checked_array(np.hstack([code.given, np.eye(length, dtype=int)]), "the generator")
+    weights = Numbers(np.repeat([0.0, 1.0], [symbols, length]))
+    return Statement(stacked, word.as_rows(), weights), matrix
+
+
+def _correct(matrix: Floats, word: Floats, scaled: Scaling, budget: Budget) -> Answer:
+    """The message and errors as one x, exact however much the errors differ in size.
+
+    Shrinking an error changes nothing while it keeps its sign, so huge errors are clipped before
+    they can drown the message. The message then comes from the intact entries alone. If those
+    still disagree, smaller errors hid behind the larger, and the next round finds them.
+    """
+    length, symbols = matrix.shape
+    units = np.ldexp(1.0, scaled.columns[:symbols])
+    balanced = matrix * units
+    message, corrupted, y = np.zeros(symbols), word != 0, np.zeros(length)
+    errors = word
+    for _ in range(_ROUNDS):
+        if not errors.any() or budget.stop_reason:
+            break
+        answer, remaining = _locate(errors, symbols, scaled, budget)
+        if not answer.fits:
+            break
+        message, y = message + answer.x[:symbols] / units, answer.y
+        corrupted = (remaining != 0) & ~_is_intact(balanced, message, word)
+        intact = Span(balanced[~corrupted])
+        # Where the intact entries leave the message open, the solver's choice stands.
+        message[intact.basis] = 0
+        for _ in range(2):
+            message += intact.coefficients((word - balanced @ message)[~corrupted])
+        errors = word - balanced @ message
+        is_intact = _is_intact(balanced, message, word)
+        is_settled, corrupted = (is_intact | corrupted).all(), ~is_intact
+        if is_settled:
+            break
+    return Answer(np.append(message * units, errors * corrupted), y, True, "native")
+
+
+def _locate(errors: Floats, symbols: int, scaled: Scaling, budget: Budget) -> tuple[Answer, Floats]:
+    """The best change of the message, and the errors that remain after it."""
+    sizes = np.abs(errors)
+    for limit in (_CLIP * float(np.median(sizes[sizes > 0])), np.inf):
+        scaling = scaled.with_measurements(np.clip(errors, -limit, limit))
+        answer = solve(scaling.problem, "native", budget)
+        x = scaling.original_x(answer.x)
+        if (np.sign(x[symbols:]) == np.sign(errors))[sizes > limit].all():
+            break
+    return answer._replace(x=x), x[symbols:]
+
+
+def _is_intact(matrix: Floats, message: Floats, word: Floats) -> Mask:
+    return np.abs(word - matrix @ message) <= _INTACT * (np.abs(matrix) @ np.abs(message)).max()
+
+
+def _notices(spare: int, corrupted: int) -> tuple[str, ...]:
+    if not spare:
+        return ("the code has no spare entries, so no error can be seen",)
+    if 2 * corrupted <= spare:
+        return ()
+    return (
+        f"the errors found ({corrupted:,}) are more than half of the spare entries ({spare:,}), so "
+        "this may not be the message that was sent. If the received word was rounded, give the "
+        "size of the rounding errors as --threshold",
+    )

@@ -1,0 +1,227 @@
+"""What a matrix can promise about every sparse vector, before any is measured."""
+
+import math
+import numbers
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from optembed.base.arrays import Floats, Ints
+from optembed.base.budget import Budget, ProgressCallback
+from optembed.base.errors import InputError
+from optembed.base.limits import require_at_most
+from optembed.base.numbers import round_down, round_up, show_lower, show_upper, sqrt_up
+from optembed.base.result import Result
+from optembed.base.text import plural
+from optembed.certificates import recovery_promises as proved
+from optembed.certificates.recovery_arrays import ExactArray, read_matrix
+from optembed.recovery.inputs import Numbers, checked_matrix
+from optembed.recovery.null_space import WORK, NullSpace, largest, pattern_count
+from optembed.recovery.result import describe_sparse
+
+MAX_SIDE = 4_096  # rows or columns; every pair of columns is multiplied exactly
+_MAX_PATTERN_ENTRIES = 2 * 10**7  # sign patterns times columns
+_ISOMETRY_WORK = 3 * 10**6  # by default, sets of k columns times k**3
+_MAX_ISOMETRY_WORK = 10**8
+_SETTLED = 1e-8  # a bracket this narrow is shown as one number
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Promises(Result):
+    """Proved facts about one matrix at one sparsity k. Each pair is a lower and an upper bound.
+
+    Attributes
+    ----------
+    recovers : whether basis pursuit returns every x with at most k nonzeros; None if undecided.
+    guaranteed : the largest sparsity at which that is proved.
+    counterexample, rival : when it is False, such an x, and another vector with the same
+        measurements and no larger l1 norm, both rounded to floats.
+    coherence : the largest cosine between two nonzero columns, rounded up.
+    null_space : the largest share of a null vector's l1 norm on k entries. Every x with k
+        nonzeros is recovered exactly when it is below 1/2.
+    isometry : the least delta with | |Ax|^2 - |x|^2 | <= delta |x|^2 for all such x.
+    status : "optimal" if both constants are settled, "bounds" if the matrix is too large for
+        that, or "time_limit" or "interrupted".
+    """
+
+    sparsity: int
+    recovers: bool | None
+    guaranteed: int
+    counterexample: Floats | None
+    rival: Floats | None
+    coherence: float
+    null_space: tuple[float, float]
+    isometry: tuple[float, float]
+    status: str
+    seconds: float
+    notices: tuple[str, ...] = ()
+
+    def headline(self) -> str:
+        vectors = f"with at most {plural(self.sparsity, 'nonzero')}"
+        return {
+            True: f"basis pursuit recovers every x {vectors} (proved)",
+            False: f"basis pursuit fails for some x {vectors} (proved)",
+            None: f"undecided whether basis pursuit recovers every x {vectors}",
+        }[self.recovers]
+
+    def facts(self) -> list[tuple[str, str]]:
+        facts = [
+            ("status", self.status),
+            ("always recovers", f"up to {plural(self.guaranteed, 'nonzero')}"),
+            ("coherence", show_upper(self.coherence, 6)),
+            ("null-space constant", _constant(*self.null_space)),
+            ("isometry constant", _constant(*self.isometry)),
+        ]
+        if self.counterexample is not None and self.rival is not None:
+            facts.append(("fails for", describe_sparse(self.counterexample)))
+            facts.append(("as good or better", describe_sparse(self.rival)))
+        return facts
+
+    def to_json(self) -> dict[str, Any]:
+        answer: dict[str, Any] = dict(vars(self)) | {"notices": list(self.notices)}
+        for name in ("null_space", "isometry"):
+            answer[name] = dict(zip(("lower", "upper"), answer[name], strict=True))
+        for name in ("counterexample", "rival"):
+            answer[name] = None if answer[name] is None else answer[name].tolist()
+        return answer
+
+
+def _is_settled(lower: float, upper: float) -> bool:
+    return upper - lower <= _SETTLED * max(upper, 1)
+
+
+def _constant(lower: float, upper: float) -> str:
+    if _is_settled(lower, upper):
+        return f"{round(lower, 9):.6g}"
+    return f"at least {show_lower(lower, 6)} and at most {show_upper(upper, 6)} (bounds only)"
+
+
+def matrix_promises(
+    matrix: Any,
+    sparsity: int | None = None,
+    *,
+    normalize: bool = False,
+    exhaustive: bool = False,
+    time_limit: float | None = None,
+    progress: ProgressCallback | None = None,
+) -> Promises:
+    """Decide, or bound, whether basis pursuit recovers every x with `sparsity` nonzeros.
+
+    Parameters
+    ----------
+    sparsity : int or None
+        By default, the first that the duals of single entries do not guarantee.
+    normalize : bool
+        Scale the columns to length 1 first, as isometry constants usually assume.
+    exhaustive : bool
+        Go through every support even if that takes minutes. Small cases do so anyway.
+    """
+    with Budget(time_limit, progress) as budget:
+        floats, exact, notices = _validated(matrix, sparsity, normalize)
+        n = floats.shape[1]
+        with budget.stage("null space"):
+            null_space = NullSpace(floats, exact, budget)
+            uppers = null_space.upper_bounds()
+            guaranteed = sum(2 * upper < 1 for upper in uppers) - 1
+            k = min(guaranteed + 1, n) if sparsity is None else int(sparsity)
+            patterns, upper = pattern_count(n, k), uppers[k]
+            can_exhaust = patterns * n <= _MAX_PATTERN_ENTRIES
+            null_space.climb(k)
+            if can_exhaust and (exhaustive or patterns * floats.size <= WORK):
+                upper = min(upper, null_space.exhaust(k))
+            elif can_exhaust:
+                notices.append(f"--exhaustive would try all {patterns:,} patterns of signs")
+            elif exhaustive:
+                notices.append("there are too many patterns of signs to try. Lower --sparsity")
+            lower, vector = null_space.lower_bound(k)
+        with budget.stage("isometry"):
+            coherence, gershgorin = proved.gram_bounds(exact, k)
+            work = _MAX_ISOMETRY_WORK if exhaustive else _ISOMETRY_WORK
+            can_list = k > 1 and math.comb(n, k) * k**3 <= work and not budget.stop_reason
+            isometry = _isometry(floats, exact, k, gershgorin, can_list)
+    recovers = True if 2 * upper < 1 else False if 2 * lower >= 1 else None
+    counterexample = rival = None
+    if recovers is False and vector is not None:
+        vector, counterexample = vector / np.abs(vector).max(), np.zeros(n)
+        counterexample[largest(vector, k)] = vector[largest(vector, k)]
+        rival = counterexample - vector
+    share = round_down(lower), round_up(upper)
+    is_settled = _is_settled(*share) and _is_settled(*isometry)
+    status = "optimal" if is_settled and not budget.interrupted else budget.stop_reason or "bounds"
+    return Promises(
+        sparsity=k,
+        recovers=recovers,
+        guaranteed=max(guaranteed, k if recovers else 0),
+        counterexample=counterexample,
+        rival=rival,
+        coherence=sqrt_up(coherence),
+        null_space=share,
+        isometry=isometry,
+        status=status,
+        seconds=budget.elapsed,
+        notices=tuple(notices),
+    )
+
+
+def _validated(matrix: Any, sparsity: Any, normalize: bool) -> tuple[Floats, ExactArray, list[str]]:
+    checked = checked_matrix(matrix)
+    m, n = checked.floats.shape
+    require_at_most(max(m, n), MAX_SIDE, "rows or columns", "Test a smaller matrix of its kind.")
+    if sparsity is not None and not (
+        isinstance(sparsity, numbers.Integral) and 0 < int(sparsity) <= n
+    ):
+        raise InputError(f"the sparsity is {sparsity}. Give a whole number from 1 to {n:,}.")
+    floats = (
+        checked.floats if isinstance(checked.floats, np.ndarray) else checked.floats @ np.eye(n)
+    )
+    if np.abs(floats).max() > 1e100:
+        raise InputError(
+            "the matrix has entries past 1e100, and they get squared. Use other units."
+        )
+    lengths, notices = np.linalg.norm(floats, axis=0), list(checked.notices)
+    if normalize:
+        floats = floats / np.where(lengths > 0, lengths, 1)
+    elif not 0.5 <= np.median(lengths) <= 2:
+        notices.append(
+            f"the columns have lengths near {np.median(lengths):.3g}, and the isometry constant "
+            "compares them with 1. Rerun with --normalize to scale them"
+        )
+    encoded = Numbers(floats, None if normalize else checked.given).encoded()
+    return floats, read_matrix(encoded, "the matrix"), notices
+
+
+def _isometry(
+    floats: Floats, exact: ExactArray, k: int, upper: Fraction, can_list: bool
+) -> tuple[float, float]:
+    """The bracket from the worst set of columns found, which is tight if all sets were listed."""
+    n = floats.shape[1]
+    deviation = floats.T @ floats - np.eye(n)
+    supports = proved.subsets(n, k) if can_list else _likely_supports(deviation, k)
+    blocks = deviation[supports[:, :, None], supports[:, None, :]]
+    worst = np.abs(np.linalg.eigvalsh(blocks)).max(axis=1).argmax()
+    values, vectors = np.linalg.eigh(blocks[worst])
+    x = np.zeros(n)
+    x[supports[worst]] = vectors[:, np.abs(values).argmax()]
+    lower = proved.isometry_lower(exact, x)
+    claim = Fraction(float(lower) + 1e-12 * (1 + float(lower)))
+    if can_list and claim < upper and proved.isometry_is_below(exact, k, claim):
+        upper = claim
+    return round_down(lower), round_up(upper)
+
+
+def _likely_supports(deviation: Floats, k: int) -> Ints:
+    """Truncated power iteration for both ends of the spectrum, from the most deviant columns."""
+    magnitudes = np.abs(deviation)
+    starts = {magnitudes.diagonal().argmax(), *np.argsort(-magnitudes.max(axis=1))[:8]}
+    supports = []
+    for start in sorted(starts):
+        for end in (0, -1):
+            scores = deviation[start].copy()
+            scores[start] = np.inf
+            for _ in range(8):
+                supports.append(support := largest(scores, k))
+                vector = np.linalg.eigh(deviation[np.ix_(support, support)])[1][:, end]
+                scores = vector @ deviation[support]
+    return np.unique(np.sort(supports), axis=0)

@@ -1,0 +1,70 @@
+"""Exact solutions of linear systems near a floating-point guess, for proving ties."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from optembed.base.arrays import Floats, Ints
+from optembed.base.numbers import encode, exact
+from optembed.certificates.recovery_arrays import ExactArray
+from optembed.recovery.span import Span
+
+MAX_BITS = 3_000  # in a numerator or denominator, so that a certificate can hold the number
+_MAX_WORK = 20_000  # unknowns times the bits of an entry, which is about the size of the answer
+_NEGLIGIBLE = 1e-11
+
+
+def significant(values: Floats) -> Ints:
+    """The positions of the entries that are more than rounding noise."""
+    sizes = np.abs(values)
+    return np.flatnonzero(sizes > _NEGLIGIBLE * sizes.max(initial=0))
+
+
+def solve_exactly(
+    matrix: ExactArray, right: ExactArray, guess: Floats, scaled: Floats, max_bits: int = MAX_BITS
+) -> ExactArray | None:
+    """A z with matrix @ z = right, which keeps the guess in the unknowns that are free.
+
+    `scaled` is the matrix in floats with rows and columns of like sizes; it picks the pivots.
+    None if those pivots give no solution, or none of a size worth writing down.
+    """
+    from flint import fmpz_mat
+
+    unknowns = Span(scaled).basis
+    equations = Span(scaled[:, unknowns].T).basis
+    z = ExactArray.of([exact(value) for value in guess.tolist()]).replaced(unknowns, 0)
+    if len(unknowns):
+        square = matrix[equations][:, unknowns].as_integers()
+        bits = abs(square.entries).max().bit_length() + len(unknowns).bit_length() // 2
+        if len(equations) < len(unknowns) or len(unknowns) * bits > _MAX_WORK:
+            return None
+        rest = (right - matrix @ z)[equations]
+        try:
+            found = fmpz_mat(square.entries.tolist()).solve(
+                fmpz_mat(rest.entries[:, None].tolist())
+            )
+        except ZeroDivisionError:
+            return None
+        values = ExactArray.of([Fraction(int(value.p), int(value.q)) for value in found.entries()])
+        z = z.replaced(unknowns, values * (rest.unit / square.unit))
+    return z if is_short(z, max_bits) and (matrix @ z).equals(right) else None
+
+
+def is_short(vector: ExactArray, max_bits: int = MAX_BITS) -> bool:
+    sizes = (max(abs(number.numerator), number.denominator) for number in vector.numbers())
+    return max(sizes, default=0).bit_length() <= max_bits
+
+
+def filled(length: int, positions: Ints, values: ExactArray) -> ExactArray:
+    """The vector with these values, and zeros elsewhere."""
+    return ExactArray(np.zeros(length, dtype=object)).replaced(positions, values)
+
+
+def encode_exact(vector: ExactArray) -> list[Any]:
+    return [encode(number) for number in vector.numbers()]
+
+
+def encode_sparse(vector: ExactArray) -> dict[str, Any]:
+    support = np.flatnonzero(vector.entries)
+    return {"support": support.tolist(), "values": encode_exact(vector[support])}

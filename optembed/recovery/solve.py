@@ -1,0 +1,136 @@
+"""Choosing among the back ends, in floating point. Nothing here is proved yet."""
+
+from dataclasses import replace
+from importlib import import_module
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.linalg import qr
+from scipy.sparse.linalg import lsmr
+
+from optembed.base.arrays import Floats
+from optembed.base.budget import Budget
+from optembed.recovery.polish import EXACT_GAP, polish
+from optembed.recovery.problem import ROUNDING, Point, Problem
+from optembed.recovery.span import Span, nonnegative_fit
+
+SOLVERS = ("native", "highs", "scs")
+_NEGLIGIBLE_NOISE = 1e-11  # of |b|; the direction of so small a residual is lost in rounding
+
+
+class Answer(NamedTuple):
+    """If no x fits, `x` comes nearest to it, and `y` is its residual or the best dual found."""
+
+    x: Floats
+    y: Floats
+    fits: bool
+    solver: str
+
+
+def solve(problem: Problem, solver: str, budget: Budget) -> Answer:
+    """Run the chosen back end. Behind the native one stand HiGHS and, under noise, SCS."""
+    size = float(np.linalg.norm(problem.b))
+    if (x := _costless_fit(problem)) is not None:
+        return Answer(x, problem.zero().y, True, solver)
+    # Aim a little inside the noise, so that the exact residual does not pass it.
+    aimed = problem.noise - ROUNDING * size if problem.noise > _NEGLIGIBLE_NOISE * size else 0.0
+    inner = replace(problem, noise=aimed)
+    found = {solver: _run(inner, solver, budget)}
+    gap = inner.gap(found[solver])
+    if gap > 10 * EXACT_GAP and not problem.is_operator:
+        if np.isinf(gap):
+            nearest = _least_squares(problem)
+            if not problem.fits(nearest.x):
+                return Answer(*nearest, False, "least squares")
+            # Its norm is an upper bound, which is better than none when time is up.
+            found["least squares"] = Point(nearest.x, (found[solver] or Point(*nearest)).y)
+        if solver == "native":
+            fallback = "scs" if aimed else "highs"
+            found = {fallback: _run(inner, fallback, budget)} | found
+    name = min(found, key=lambda name: problem.gap(found[name]))
+    point = found[name] or problem.zero()
+    return Answer(*point, problem.fits(point.x), name)
+
+
+def _costless_fit(problem: Problem) -> Floats | None:
+    """An x of weighted norm zero that fits, if there is one. No back end is needed for it."""
+    x, free = problem.zero().x, np.flatnonzero(problem.weights == 0)
+    size = np.linalg.norm(problem.b)
+    if size <= problem.noise:
+        return x
+    if not len(free):
+        return None
+    x[free] = _least_squares(replace(problem, matrix=problem.matrix[:, free])).x
+    x[np.abs(x) <= ROUNDING * np.abs(x).max()] = 0
+    return x if problem.residual(x) <= max(problem.noise, ROUNDING * size) else None
+
+
+def _run(problem: Problem, solver: str, budget: Budget) -> Point | None:
+    if budget.stop_reason:
+        return None
+    if solver != "native":
+        point = import_module(f"{__package__}.reference_{solver}").solve(problem, budget)
+    elif problem.weights.all():
+        point = _search(problem, budget)
+    else:
+        point = _search_beside_free_columns(problem, budget)
+    return None if point is None else polish(problem, point)
+
+
+def _search(problem: Problem, budget: Budget) -> Point | None:
+    try:
+        from optembed.recovery.search import search
+    except ImportError:
+        return None
+
+    candidate = search(
+        problem.matrix,
+        problem.b,
+        noise=problem.noise,
+        nonnegative=problem.nonnegative,
+        weights=problem.weights,
+        budget=budget,
+    )
+    return None if candidate is None else Point(candidate.x, candidate.y)
+
+
+def _search_beside_free_columns(problem: Problem, budget: Budget) -> Point | None:
+    """Columns of weight zero explain all that they can, so search in what is orthogonal to them."""
+    free, priced = np.flatnonzero(problem.weights == 0), np.flatnonzero(problem.weights)
+    if problem.nonnegative or not problem.can_factor(max(problem.matrix.shape)):
+        return None
+    columns = problem.columns(free)
+    span = Span(columns)
+    complement = qr(columns[:, span.basis])[0][:, len(span.basis) :]
+    b = complement.T @ problem.b
+    x, y = problem.zero()
+    size = float(np.linalg.norm(b))
+    if len(priced) and size > problem.noise:
+        matrix = np.ascontiguousarray(complement.T @ problem.matrix[:, priced])
+        reduced = Problem(matrix, b / size, problem.weights[priced], problem.noise / size)
+        if (point := _search(reduced, budget)) is None:
+            return None
+        x[priced], y = size * point.x, complement @ point.y
+    x[free] = span.coefficients(problem.b - problem.matrix @ x)
+    return Point(x, y)
+
+
+def _least_squares(problem: Problem) -> Point:
+    """An x of least residual, and that residual."""
+    matrix, b = problem.matrix, problem.b
+    n = matrix.shape[1]
+    if sp.issparse(matrix) and not problem.can_factor(n):
+        if problem.nonnegative:
+            from scipy.optimize import lsq_linear
+
+            x = lsq_linear(matrix, b, (0, np.inf), tol=ROUNDING).x
+        else:
+            x = lsmr(matrix, b, atol=0, btol=ROUNDING, conlim=0, maxiter=10 * len(b))[0]
+        return Point(x, b - matrix @ x)
+    columns = problem.columns(np.arange(n))
+    if problem.nonnegative:
+        x = nonnegative_fit(columns, b)
+        return Point(x, Span(columns[:, x > 0]).outside(b))
+    span = Span(columns)
+    return Point(span.coefficients(b), span.outside(b))
