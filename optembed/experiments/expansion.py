@@ -1,0 +1,67 @@
+"""Expansion, the l1 form of the eigenvalue gap. If no cut of a graph is sparser than s, then
+
+    s * sum over all pairs of |f(u) - f(v)|  <=  sum over edges of |f(u) - f(v)|
+
+for every map f into l1. A concurrent flow is no use as the proof of s, because an inequality that
+it proves holds in every metric. So s comes from all cuts, the Goemans-Linial SDP or the gap.
+"""
+
+import math
+from fractions import Fraction
+
+from optembed.base.numbers import round_down
+from optembed.cuts.sparsest import sparsest_cut
+from optembed.poincare.constants import MAX_CUT_POINTS, sharpen
+from optembed.poincare.inequality import Inequality
+from optembed.poincare.named.request import Request
+from optembed.poincare.named.spectral import all_pairs_against_edges
+from optembed.poincare.result import BoundResult, certified
+from optembed.spaces.graph import Graph
+
+MAX_SDP_POINTS = 100
+_SDP_TOLERANCE = 1e-4
+
+
+def expansion(request: Request) -> BoundResult:
+    n = request.metric.n
+    argument, inequality = all_pairs_against_edges(request, power=1)
+    proved = sharpen(inequality, request.instance, "l1")
+    sparsity = 1 / proved.constant
+    details = (
+        {"sparsest_cut_at_least": round_down(sparsity)}
+        if len(inequality.far) == math.comb(n, 2)
+        else {}
+    )
+    result = certified(proved.certificate, proved.verdict, argument, **details)
+    if MAX_CUT_POINTS < n <= MAX_SDP_POINTS:
+        stronger = _by_sdp(request, argument, inequality)
+        return stronger if stronger.lower > result.lower * (1 + _SDP_TOLERANCE) else result
+    return result
+
+
+def _by_sdp(request: Request, argument: str, inequality: Inequality) -> BoundResult:
+    far, near, options = inequality.far, inequality.near, request.options
+    cut = sparsest_cut(
+        Graph(request.metric.labels, near.pairs, near.values.tolist()),
+        relaxation="sdp",
+        tol=_SDP_TOLERANCE,
+        time_limit=request.budget.remaining,
+        seed=options.seed,
+    )
+    if cut.status == "interrupted":
+        raise KeyboardInterrupt
+    # Only Euclidean distances have irrational roots, and they are rounded against the bound.
+    above, scale = request.exact_metric.squares(*near.pairs.T)
+    below, far_scale = request.exact_metric.squares(*far.pairs.T)
+    far_sum = sum(math.isqrt(square * scale) for square in below)
+    near_sum = near.values @ [math.isqrt(square * far_scale - 1) + 1 for square in above]
+    bound = max(Fraction(1), Fraction(cut.lower) * far_sum / near_sum)
+    return BoundResult(
+        round_down(bound),
+        "l1",
+        argument,
+        "a sparsest-cut certificate from the Goemans-Linial SDP, checked exactly, whose bound "
+        "is multiplied by the sum of all distances over the sum along the edges",
+        certificate=cut.certificate,
+        details={"sparsest_cut_at_least": cut.lower},
+    )

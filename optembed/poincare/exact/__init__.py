@@ -1,0 +1,1 @@
+"""The optimum in closed form: polished to many digits, recognised, and proved if rational."""

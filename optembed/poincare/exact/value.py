@@ -1,0 +1,183 @@
+"""`closed_form`: the square of the least Euclidean distortion, if it is a simple number."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.spatial.distance import pdist, squareform
+
+from optembed.base.arrays import Ints
+from optembed.base.errors import InputError
+from optembed.base.numbers import exact, sqrt_up
+from optembed.certificates import Rejected
+from optembed.certificates.metrics import read_metric
+from optembed.poincare.classes import PairClasses
+from optembed.poincare.exact.centre import central_estimate
+from optembed.poincare.exact.equilibrium import Equilibrium, Estimate
+from optembed.poincare.exact.squares import integer_points
+from optembed.poincare.exact.surds import Surd, recognise
+from optembed.poincare.inequality import TRIVIAL, Inequality, Numbers, Weights
+from optembed.spaces.metric import Metric
+
+_WIDEST_GAP = 1e-3  # of a bracket from which Newton's method may still start
+_ENOUGH_DIGITS = 11
+
+
+class _Effort(NamedTuple):
+    points: int
+    unknowns: int  # in Newton's method
+    centred_points: int  # in a second solve
+    elimination: int  # points times the squared dimension of an exact embedding
+
+
+_CHEAP = _Effort(points=300, unknowns=300, centred_points=16, elimination=10**5)
+_THOROUGH = _Effort(points=2_100, unknowns=1_500, centred_points=45, elimination=10**7)
+
+
+@dataclass(frozen=True)
+class ClosedForm:
+    """The square of the least distortion.
+
+    It is `proved` if `certificate` is given, whose bounds both have exactly this square.
+    Otherwise it was recognised from the digits of a polished solution, inside the proved bracket.
+    """
+
+    square: Surd
+    certificate: dict[str, Any] | None = None
+
+    @property
+    def proved(self) -> bool:
+        return self.certificate is not None
+
+    def __str__(self) -> str:
+        how = "proved: both bounds are exact" if self.proved else "recognised from the digits"
+        return f"c2^2 = {self.square} ({how})"
+
+    __repr__ = __str__
+
+    def to_json(self) -> dict[str, Any]:
+        return {"square": str(self.square), "proved": self.proved}
+
+
+def closed_form(
+    metric: Metric, certificate: Mapping[str, Any], *, thorough: bool = True
+) -> ClosedForm | None:
+    """The squared optimum as a rational or quadratic irrational, or None if none is found.
+
+    `certificate` is a tight l2 certificate for `metric`, as `euclidean_distortion` returns.
+    Unless `thorough`, only what takes a fraction of a second is tried.
+    """
+    require_euclidean(metric, certificate)
+    effort = _THOROUGH if thorough else _CHEAP
+    if certificate.get("points") is None or not 1 < metric.n <= effort.points:
+        return None
+    search = _Search(metric, certificate, effort)
+    if search.upper > search.lower * (1 + _WIDEST_GAP) ** 2:
+        return None
+    return search.isometry() if search.lower == 1 else search.run()
+
+
+def require_euclidean(metric: Metric, certificate: Mapping[str, Any]) -> None:
+    if certificate.get("problem") != "l2-distortion":
+        raise InputError("short proofs and closed forms are for l2 distortion. Use --norm l2.")
+    if certificate["instance"]["labels"] != list(metric.labels):
+        raise InputError("the certificate is about other points. Pass the metric that it is for.")
+
+
+class _Search:
+    def __init__(self, metric: Metric, certificate: Mapping[str, Any], effort: _Effort) -> None:
+        self.certificate, self.effort, self.n = certificate, effort, metric.n
+        self.lower, self.upper = (exact(certificate[bound]) ** 2 for bound in ("lower", "upper"))
+        self.distances = metric.distances / metric.distances.max()
+
+    @cached_property
+    def classes(self) -> PairClasses:
+        return PairClasses.of(self.distances)
+
+    @cached_property
+    def exact_metric(self) -> Any:
+        return read_metric(self.certificate["instance"])
+
+    def run(self) -> ClosedForm | None:
+        square = None
+        for estimate in self._estimates():
+            if square is None:
+                system = self._system(estimate, whole=False)
+                solution = system and system.solve()
+                if not solution or solution.digits < _ENOUGH_DIGITS:
+                    continue
+                value = solution.unknowns[0]
+                if not self.lower * (1 - 1e-13) <= value <= self.upper * (1 + 1e-13):
+                    continue
+                square = recognise(value, solution.digits)
+                if square is None or square.coefficient:
+                    break
+            if proof := self._exact_proof(estimate, square.rational):
+                return ClosedForm(square, proof)
+        return None if square is None else ClosedForm(square)
+
+    def _estimates(self) -> Iterator[Estimate]:
+        points = np.array(self.certificate["points"], dtype=object)
+        points = ((points - points[0]) / np.abs(points - points[0]).max()).astype(float)
+        shares = self.classes.shares(Inequality.from_certificate(self.certificate), self.distances)
+        ratios = pdist(points, "sqeuclidean") / squareform(self.distances, checks=False) ** 2
+        totals = np.bincount(self.classes.table[np.triu_indices(self.n, 1)], ratios / ratios.min())
+        yield Estimate(totals / self.classes.sizes, shares)
+        if self.n <= self.effort.centred_points:
+            yield central_estimate(self.classes, self.distances)
+
+    def _system(self, estimate: Estimate, *, whole: bool) -> Equilibrium | None:
+        system = Equilibrium(self.classes, estimate, whole=whole)
+        if system.is_near.all() or not system.is_near.any():
+            return None
+        if len(system.used) > self.effort.unknowns:
+            return None
+        system.prepare(self.exact_metric.squares(*self.classes.examples[system.used].T).numerators)
+        return system
+
+    def _exact_proof(self, estimate: Estimate, square: Fraction) -> dict[str, Any] | None:
+        system = self._system(estimate, whole=True)
+        if system is None:
+            return None
+        pairs, position = self.classes.members(system.active)
+        for unknowns in system.rational_solutions(system.solve()):
+            weights, squares = system.stress(unknowns)
+            far, near = (
+                Weights(pairs[signed > 0], signed[signed > 0])
+                for signed in (-weights[position], weights[position])
+            )
+            row = squares[self.classes.table].__getitem__
+            if proof := self._check(Inequality(far, near), row, square):
+                return proof
+        return None
+
+    def isometry(self) -> ClosedForm | None:
+        """Distortion 1, if the distances as given are exactly Euclidean."""
+
+        def squared_from(j: int) -> Numbers:
+            others: Ints = np.delete(np.arange(self.n), j)
+            found = self.exact_metric.squares(np.minimum(others, j), np.maximum(others, j))
+            return np.insert(found.numerators * Fraction(1, found.denominator), j, 0)
+
+        proof = self._check(TRIVIAL, squared_from, Fraction(1))
+        return proof and ClosedForm(Surd(Fraction(1)), proof)
+
+    def _check(
+        self, inequality: Inequality, squared_from: Any, square: Fraction
+    ) -> dict[str, Any] | None:
+        """The certificate, if the checker finds that both its bounds have exactly this square."""
+        points = integer_points(squared_from, math.isqrt(self.effort.elimination // self.n))
+        if points is None:
+            return None
+        try:
+            # A claim this close makes the checker settle ties between pairs exactly.
+            proof, verdict = inequality.prove(
+                self.certificate["instance"], points=points, upper=sqrt_up(square)
+            )
+        except Rejected:
+            return None
+        return proof if verdict.exact_lower == verdict.exact_upper == square else None

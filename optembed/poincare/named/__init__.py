@@ -1,0 +1,1 @@
+"""The classical inequalities. Each finds its structure in the distances alone."""

@@ -1,0 +1,212 @@
+"""`simplify`: from the solver's certificate to one that a reader can take in."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from optembed.base.arrays import Floats
+from optembed.base.errors import InputError
+from optembed.base.numbers import exact, round_down, show_lower, sqrt_down
+from optembed.base.result import Result
+from optembed.base.text import plural
+from optembed.certificates import Rejected, Verdict
+from optembed.poincare.classes import PairClasses
+from optembed.poincare.exact.value import ClosedForm, closed_form, require_euclidean
+from optembed.poincare.inequality import TRIVIAL, Inequality
+from optembed.poincare.result import show_root
+from optembed.poincare.short.rounding import whole_weights
+from optembed.poincare.short.table import Row, weight_table
+from optembed.poincare.short.terms import Allowance, Terms
+from optembed.spaces.metric import Metric
+
+_SMALL_WEIGHT = 999
+_ANY_WEIGHT = 10**14
+_EXCESS_KEPT = 0.9  # of the bound's excess over 1, since 99% of 1.005 says nothing
+_PRUNING_MILLISECONDS = 4_000
+_ROWS_SHOWN = 30
+_PAIRS_SHOWN = 6
+_UNFOLDED_POINTS = 60  # up to which single pairs are tried as well as classes
+
+Candidate = tuple[int, Inequality]  # and its number of terms
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ShortProof(Result):
+    """A short inequality for l2, and what its shortness costs.
+
+    Attributes
+    ----------
+    certificate : has the short inequality, and the points of the upper bound.
+    lower, square : the bound that it proves, rounded down; and its exact square.
+    full_lower : the bound of the certificate that it came from.
+    terms : the number of weights that were chosen: one for each pair, or class of pairs.
+    closed_form : the squared optimum, if it is a simple number.
+    """
+
+    certificate: dict[str, Any]
+    lower: float
+    square: Fraction
+    full_lower: float
+    terms: int
+    closed_form: ClosedForm | None
+    notices: tuple[str, ...] = ()
+
+    @property
+    def kept(self) -> float:
+        """The part of the full bound that is left."""
+        return min(1.0, self.lower / self.full_lower)
+
+    @property
+    def pairs(self) -> int:
+        return len(self.certificate["far"]) + len(self.certificate["near"])
+
+    @property
+    def largest_weight(self) -> int:
+        rows = [*self.certificate["far"], *self.certificate["near"]]
+        return int(max((weight for _, _, weight in rows), default=0))
+
+    def headline(self) -> str:
+        shown, root = show_lower(self.lower), show_root(self.square)
+        bound = shown if root in (None, shown) or self.kept < 1 else root
+        cost = "at no cost"
+        if self.kept < 1:
+            cost = f"{show_lower(100 * self.kept, 4)}% of {show_lower(self.full_lower)}"
+        return f"short proof: c2 >= {bound}, {cost}"
+
+    def facts(self) -> list[tuple[str, str]]:
+        if not self.pairs:
+            return [("inequality", "none is needed, since no distortion is below 1")]
+        labels, rows = self.certificate["instance"]["labels"], weight_table(self.certificate)
+        classes = f" in {self.terms:,} classes" * (self.terms < self.pairs)
+        size = f"{plural(self.pairs, 'pair')}{classes}, weights up to {self.largest_weight:,}"
+        facts = [("inequality", f"far squares <= near squares, on {size}")]
+        facts += [(f"{row.side} x {row.weight}", _pairs(row, labels)) for row in rows[:_ROWS_SHOWN]]
+        if len(rows) > _ROWS_SHOWN:
+            facts.append(("...", "--certificate and --latex write every weight"))
+        return facts
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "lower": self.lower,
+            "square": str(self.square),
+            "kept": self.kept,
+            "pairs": self.pairs,
+            "terms": self.terms,
+            "largest_weight": self.largest_weight,
+            "far": self.certificate["far"],
+            "near": self.certificate["near"],
+            "notices": list(self.notices),
+        }
+
+
+def _pairs(row: Row, labels: list[str]) -> str:
+    distance = f"at distance {show_root(Fraction(row.square)) or f'{sqrt_down(row.square):.6g}'}"
+    if row.is_all:
+        return f"all {len(row.pairs):,} pairs {distance}"
+    listed = " ".join(f"({labels[i]}, {labels[j]})" for i, j in row.pairs[:_PAIRS_SHOWN])
+    more = len(row.pairs) - _PAIRS_SHOWN
+    return f"{listed}{f' and {more:,} more' * (more > 0)} {distance}"
+
+
+def simplify(metric: Metric, certificate: Mapping[str, Any], *, keep: float = 0.99) -> ShortProof:
+    """Find few pairs, or classes of pairs, with small whole weights that prove most of the bound.
+
+    `certificate` is an l2 certificate for `metric`. An inequality with weights up to 999 that
+    proves the optimum exactly is preferred. Otherwise the result has at least the part `keep` of
+    the bound, and 90% of its excess over 1. Every result is checked exactly.
+    """
+    require_euclidean(metric, certificate)
+    if not 0 < keep <= 1:
+        raise InputError(f"the part of the bound to keep cannot be {keep}. Try 0.99.")
+    closed = closed_form(metric, certificate)
+    full = round_down(exact(certificate["lower"]))
+    start = closed.certificate if closed and closed.certificate else certificate
+    embedding = {"points": start["points"]} if start.get("points") is not None else {}
+    least = max(keep * full, 1 + _EXCESS_KEPT * (full - 1))
+
+    def result(proof: dict[str, Any], verdict: Verdict, terms: int, *notices: str) -> ShortProof:
+        assert verdict.lower is not None and verdict.exact_lower is not None
+        return ShortProof(proof, verdict.lower, verdict.exact_lower, full, terms, closed, notices)
+
+    given = Inequality.from_certificate(start)
+    for terms, inequality in _candidates(metric, given, full, least, closed):
+        try:
+            proof, verdict = inequality.prove(start["instance"], **embedding)
+        except Rejected:
+            continue
+        if verdict.lower is not None and verdict.lower >= least:
+            return result(proof, verdict, terms)
+    notice = "no shorter inequality keeps enough of the bound, so this is the full one"
+    count = len(given.far) + len(given.near)
+    return result(*given.prove(start["instance"], **embedding), count, notice)
+
+
+def _candidates(
+    metric: Metric, given: Inequality, full: float, least: float, closed: ClosedForm | None
+) -> Iterator[Candidate]:
+    """Inequalities that seem true and strong enough, best first."""
+    if full == 1:
+        yield 0, TRIVIAL
+    distances = metric.distances / metric.distances.max()
+    classes, pairs = PairClasses.of(distances), PairClasses.singletons(metric.n)
+    is_symmetric = classes.sizes.mean() >= 2
+    start = _terms(classes if is_symmetric else pairs, given, distances)
+    if closed is not None and not closed.square.coefficient:
+        found = list(_lossless(start, float(closed.square)))
+        # One small subspace may say as much as all its symmetric copies do.
+        if (
+            is_symmetric
+            and metric.n <= _UNFOLDED_POINTS
+            and min(map(_length, found), default=math.inf) > 6
+        ):
+            found += _lossless(_terms(pairs, given, distances), float(closed.square))
+        yield from sorted(found, key=_length)
+    # Aim a little high, since the printed bound is rounded down and the optimum lies above it.
+    target = min(least * (1 + 1e-5), full) ** 2
+    # Pruning may use up most of what can be lost, and leaves the rest to rounding.
+    fewest = start.pruned(target + 0.3 * (full**2 - target), Allowance(_PRUNING_MILLISECONDS))
+    yield from _rounded(fewest, target, _SMALL_WEIGHT)
+    if len(fewest) < len(start):
+        more = start.pruned(target + 0.8 * (full**2 - target), Allowance(_PRUNING_MILLISECONDS))
+        yield from _rounded(more, target, _SMALL_WEIGHT)
+    yield from _rounded(fewest, target, _ANY_WEIGHT)
+
+
+def _lossless(start: Terms, optimum: float) -> Iterator[Candidate]:
+    allowance = Allowance(_PRUNING_MILLISECONDS / 4)
+    fewest = start.pruned(optimum * (1 - 1e-4), allowance, sharpness=2e4)
+    yield from _rounded(fewest, optimum, _SMALL_WEIGHT)
+    if fewest is not start:
+        yield from _rounded(start, optimum, _SMALL_WEIGHT)
+
+
+def _length(candidate: Candidate) -> float:
+    """Between the number of terms and the number of pairs, since a reader needs both."""
+    terms, inequality = candidate
+    return math.sqrt(terms * (len(inequality.far) + len(inequality.near)))
+
+
+def _rounded(terms: Terms, target: float, largest: int) -> Iterator[Candidate]:
+    if terms.value >= target * (1 - 1e-3):
+        for weights in whole_weights(terms, target, largest, Allowance(_PRUNING_MILLISECONDS)):
+            yield int(np.count_nonzero(weights)), terms.inequality(weights)
+
+
+def _terms(classes: PairClasses, given: Inequality, distances: Floats) -> Terms:
+    shares = classes.shares(given, distances)
+    found = []
+    # Tiny weights are mostly the solver's padding, but may be what holds the rest together.
+    for floor in (1e-6 * np.abs(shares).max(), 0):
+        chosen = np.flatnonzero(np.abs(shares) > floor)
+        pairs, term = classes.members(chosen)
+        unit = np.bincount(term, distances[tuple(pairs.T)] ** 2)
+        found.append(
+            Terms(pairs, term, shares[chosen] < 0, unit, np.abs(shares[chosen])).best_part()
+        )
+        if found[-1].value >= -shares[shares < 0].sum() * (1 - 1e-4):
+            break
+    return max(found, key=lambda terms: terms.value)
