@@ -85,6 +85,9 @@ class Document:
 
     def cut_at(self, starts: list[int]) -> Iterator["Document"]:
         """The instances that start on the lines with these numbers."""
+        if len(starts) < 2:
+            yield self
+            return
         lines = self.text.split("\n")
         offsets = [start - self.first_line for start in starts]
         for start, end in zip(offsets, [*offsets[1:], len(lines)], strict=True):

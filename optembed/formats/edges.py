@@ -166,10 +166,7 @@ class NamedVertices:
 
     def labels(self) -> list[str]:
         names = ["label", "name"] if self._wanted is None else [self._wanted.lower()]
-        for name in names:
-            if any(attributes.get(name) for attributes in self._attributes):
-                pairs = zip(self._index, self._attributes, strict=True)
-                return [attributes.get(name) or identifier for identifier, attributes in pairs]
-        if self._wanted is not None and names[0] not in ("none", "id"):
+        found = [next(filter(None, map(node.get, names)), None) for node in self._attributes]
+        if not any(found) and self._wanted is not None and names[0] not in ("none", "id"):
             raise InputError(f"no node has the attribute {self._wanted!r}. Correct --label.")
-        return list(self._index)
+        return [name or identifier for name, identifier in zip(found, self._index, strict=True)]

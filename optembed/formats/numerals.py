@@ -22,6 +22,7 @@ MISSING = frozenset(["", "-", "--", "–", "—", "?", ".", "na", "n/a", "#n/a",
 _PLAIN = re.compile(
     r"[-+]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?|[0-9]++/[0-9]++)"
 )
+_CROSSES = frozenset("xX×*")  # on the diagonal of a road atlas, though labels anywhere else
 _FAILED = re.compile(r"[-+]?(inf|infinity|∞)|#[a-z/0]+[!?]", re.IGNORECASE)
 _FORTRAN = re.compile(r"(?<=[0-9.])[dD](?=[-+][0-9])")
 _TINY = (("e", re.compile(r"e-[0-9]{3}")), ("E", re.compile(r"E-[0-9]{3}")))
@@ -65,7 +66,7 @@ class Notation:
     def float(self, word: str, line: int) -> float:
         """The nearest float, or NaN for a word that marks a missing value."""
         plain = self.plain(word)
-        if plain is None and word.lower() in MISSING:
+        if plain is None and (word.lower() in MISSING or word in _CROSSES):
             return math.nan
         is_short = plain is not None and len(plain) <= MAX_DIGITS and "/" not in plain
         if is_short and 0 < abs(value := float(plain or 0)) < math.inf:

@@ -8,7 +8,7 @@ from optembed.formats.document import Document, on_line, shown
 from optembed.formats.numerals import COMMA, POINT, Notation, is_number
 
 _NAMED = {"tab": "\t", "\\t": "\t", "space": None, " ": None, "comma": ",", "semicolon": ";"}
-_QUOTED = re.compile(r'"[^"]*"|\{.*\}$')
+_QUOTED = re.compile(r""""[^"]*"|\{['"}].*""")
 _GLANCE = 2_000  # characters of a line that are enough to judge it by
 
 
@@ -22,16 +22,26 @@ def named_delimiter(name: str) -> str | None:
 
 
 def find_delimiter(texts: Sequence[str]) -> str | None:
-    """The first of tab, semicolon, comma and bar that most lines have, or else white space."""
-    sample = [_QUOTED.sub("q", text)[:_GLANCE] for text in (*texts[:-20][:20], *texts[-20:])]
+    """Of the separators that most lines have, the one that sets most numbers apart."""
+    sample = [
+        _QUOTED.sub(_blanked, text[: 2 * _GLANCE])[:_GLANCE]
+        for text in (*texts[:-20][:20], *texts[-20:])
+    ]
+    numbers = {}
     for delimiter in "\t;,|":
         holding = [text for text in sample if delimiter in text]
         is_common = 2 * len(holding) >= len(sample) or (
             len(sample) < 12 and sum(delimiter in text for text in sample[-2:]) == 2
         )
         if holding and is_common and not _is_spaced(holding, delimiter):
-            return delimiter
-    return None
+            cells = (cell.strip() for text in sample for cell in text.split(delimiter)[:30])
+            numbers[delimiter] = sum(map(is_number, cells))
+    return max(numbers, key=numbers.__getitem__, default=None)
+
+
+def _blanked(quoted: re.Match[str]) -> str:
+    """A stand-in for a quoted cell, with no separator inside."""
+    return "0" if is_number(quoted[0][1:-1]) else "q"
 
 
 def _is_spaced(texts: Sequence[str], delimiter: str) -> bool:
@@ -47,7 +57,7 @@ def _is_spaced(texts: Sequence[str], delimiter: str) -> bool:
         return False
     rows = [text.split()[: 50 if len(text) == _GLANCE else None] for text in texts]
     return sum(len(words) > 1 for words in rows) >= max(1, len(rows) - 1) and all(
-        is_number(word) for words in rows for word in words if "," in word
+        is_number(word) and word[-1] != "," for words in rows for word in words if "," in word
     )
 
 

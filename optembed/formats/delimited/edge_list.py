@@ -95,6 +95,9 @@ def read_edge_list(grid: Grid, sizes_line: bool = True) -> Graph:
     start = _count_titles(grid) if position is None else position + 1
     mention_skipped(grid, grid.rows[: start if position is None else position])
     body = without_total(grid, grid.rows[start:])
+    if header and len(body) > 1 and _holds_units(grid.cells(body[0])):
+        mention_skipped(grid, body[:1])
+        body = body[1:]
     if not body:
         raise InputError("there is a header but no rows under it. Check the step that wrote it.")
     rows = [grid.cells(row) for row in body]
@@ -105,12 +108,17 @@ def read_edge_list(grid: Grid, sizes_line: bool = True) -> Graph:
         declared = _declared_vertices(grid, body[0], rows)
         if declared is not None:
             body, rows = body[1:], rows[1:]
+    elif len(header) == 2 and all(map(is_whole, header)):
+        declared, header = vertex_count(header[0], grid.rows[start - 1].number), []
     width = Counter(map(len, rows)).most_common(1)[0][0]
-    if header and header[0] and len(header) == width - 1 and (grid.delimiter is None or width > 3):
+    is_shifted = len(header) == width - 1 and (width > 3 or body[0].text.startswith('"1"'))
+    if header and header[0] and is_shifted:
         header = ["", *header]  # R writes no name above its row names
     names = header + [""] * (max(map(len, rows)) - len(header))
-    ends = _end_columns(grid, names)
+    ends = end_columns(grid, names)
     _require_cells(grid, body, rows, ends, len(header) or width)
+    if not header and document.options.columns is None:
+        _require_plain_ends(body[0], rows)
     index: dict[str, int] = {}
     edges = EdgeCollector(document)
     for row, cells in zip(body, rows, strict=True):
@@ -123,6 +131,10 @@ def read_edge_list(grid: Grid, sizes_line: bool = True) -> Graph:
     graph = _weighted(grid, edges, labels, rows, names, ends)
     _mention_lone_first_edge(grid, graph, position is None)
     return replace(graph, directed=directed)
+
+
+def _holds_units(cells: list[str]) -> bool:
+    return not any(map(is_number, cells)) and not any(map(is_text, cells[:2])) and len(cells) > 2
 
 
 def _count_titles(grid: Grid) -> int:
@@ -176,7 +188,7 @@ def _unlisted_vertices(labels: list[str], n: int) -> list[str]:
     return [name for name in map(str, range(first, first + n)) if name not in known]
 
 
-def _end_columns(grid: Grid, names: list[str]) -> tuple[int, int]:
+def end_columns(grid: Grid, names: list[str]) -> tuple[int, int]:
     wanted = grid.document.options.columns
     if wanted is not None:
         chosen = [column_index(name, names, "--columns") for name in wanted.split(",")]
@@ -199,12 +211,25 @@ def _require_cells(
                 "or name the file's format with --format.",
             )
         has_words = grid.delimiter is None and not all(map(is_number, cells[2:]))
-        if len(cells) > width and (has_words or width > 2) and not cells[-1].startswith("{"):
+        if len(cells) > width and (has_words or len(cells) > 3) and not cells[-1].startswith("{"):
             raise on_line(
                 row.number,
                 f"this row has {len(cells)} cells, but others have {width}. Quote any label that "
                 "holds a separator, or name the file's format with --format.",
             )
+
+
+def _require_plain_ends(first: Line, rows: list[list[str]]) -> None:
+    """With words in a third column, the ends are the first two only if just those share labels."""
+    if not all(len(cells) > 2 and is_text(cells[2]) and cells[2][0] != "{" for cells in rows):
+        return
+    sources, targets, thirds = ({cells[k] for cells in rows} for k in range(3))
+    if not sources & targets or sources & thirds:
+        raise on_line(
+            first.number,
+            f"{shown(first.text)} has more than two labels. If the rows are edges, say which "
+            "columns hold their ends, as in --columns 1,2; or else name the format with --format.",
+        )
 
 
 def _merge_spellings(labels: list[str], edges: EdgeCollector) -> list[str]:
@@ -267,10 +292,7 @@ def _weight_column(
         return column_index(wanted, names, "--weight")
     name = weight_name(document, keys, keys[others.index(numeric[0])] if numeric else None)
     if name is None and others and wanted is None:
-        if not any(names) and grid.delimiter is None:
-            document.notices.append("ignored the words after the first two on each line")
-        else:
-            document.notices.append("every edge counts 1; --weight names a column to use")
+        document.notices.append("every edge counts 1; --weight names a column to use")
     return None if name is None else others[keys.index(name)]
 
 

@@ -17,7 +17,7 @@ from optembed.formats.numerals import Notation, is_text, not_a_number
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|//)")
 _SEPARATOR_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _RULE = re.compile(r"[|: ]*---[-|:+ ]*")
-_SPACED_CELL = re.compile(r""""((?:[^"]|"")*+)"(?!\S)|'([^']*+)'(?!\S)|(\{.*\}$|\S+)""")
+_SPACED_CELL = re.compile(r""""((?:[^"]|"")*+)"(?!\S)|'([^']*+)'(?!\S)|(\{['"}].*(?<!\s)|\S+)""")
 _PADDING = " \t\0\xa0\u3000"
 
 
@@ -48,7 +48,7 @@ class Grid:
         rows = rows[1:] if hint else rows
         named = document.options.delimiter or (hint[1] if hint else None)
         delimiter = named_delimiter(named) if named else find_delimiter([row.text for row in rows])
-        if delimiter == "|":  # perhaps a Markdown table
+        if delimiter == "|" and any(_RULE.fullmatch(row.text) for row in rows[:9]):  # Markdown
             rows = [
                 Line(number, text.strip().removeprefix("|"))
                 for number, text in rows

@@ -97,7 +97,7 @@ def _first_data_row(grid: Grid, top: list[list[str]]) -> int:
         has_sequel = index + 1 < len(top)
         is_header = texts[index] > usual + 1 and 2 * texts[index] >= len(cells)
         is_parted = has_sequel and grid.rows[index + 1].number > grid.rows[index].number + 1
-        is_caption = is_parted and texts[index] > usual and len(cells) != len(top[index + 1])
+        is_caption = is_parted and texts[index] > usual
         if (is_wordy(cells) or is_header or is_caption) and (has_sequel or index == start):
             start = index + 1
         elif not texts[index] or sum(map(is_number, cells)) > 1:

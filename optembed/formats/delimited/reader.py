@@ -5,7 +5,12 @@ import re
 from optembed.base.errors import InputError
 from optembed.formats.content import Content, Edges, Strings
 from optembed.formats.conversion import lists_every_pair, pair_table, table_or_adjacency
-from optembed.formats.delimited.edge_list import find_header, named_ends, read_edge_list
+from optembed.formats.delimited.edge_list import (
+    end_columns,
+    find_header,
+    named_ends,
+    read_edge_list,
+)
 from optembed.formats.delimited.grid import Grid
 from optembed.formats.delimited.headings import Frame, split_headings
 from optembed.formats.delimited.points import (
@@ -45,6 +50,8 @@ def read_grid(grid: Grid) -> Content:
     trial = split_headings(grid.trial())
     if kind == "strings":
         return _read_strings(grid)
+    if not trial.body and kind != "points" and len(grid.cells(grid.rows[-1])) == 2:
+        return _read_pairs(grid)  # among labels such as NA
     if not trial.body:
         raise InputError(
             f"found no numbers under {shown(grid.rows[0].text)} on line {grid.rows[0].number}. "
@@ -58,9 +65,11 @@ def read_grid(grid: Grid) -> Content:
     wants_graph = kind == "graph" or document.for_cut
     if wants_graph and len(trial.body) == trial.width - bool(text_columns(trial)) > 3:
         return table_or_adjacency(read_table(split_headings(grid)), document)
-    if wants_graph or (column is None and _lists_numbered_pairs(trial)):
+    is_one_row = len(trial.body) == 1 and not (trial.header or text_columns(trial))
+    is_condensed = column is not None or (is_one_row and kind == "distances")
+    if wants_graph or (not is_condensed and _lists_numbered_pairs(trial)):
         return _read_pairs(grid)
-    if column is not None or (len(trial.body) == 1 and not (trial.header or text_columns(trial))):
+    if is_condensed or is_one_row:
         return read_condensed(split_headings(grid), column)
     frame = split_headings(grid)
     return read_table(frame) if kind == "distances" else read_points(frame)
@@ -100,14 +109,26 @@ def _lists_named_pairs(grid: Grid) -> bool:
     position = find_header(grid.trial())
     if position is not None and named_ends(grid.glance(grid.rows[position])):
         return not names_match(split_headings(grid.trial()))
-    body = grid.rows if position is None else grid.rows[position + 1 :]
-    rows = [cells for row in body[-200:] if len(cells := grid.glance(row)) > 1]
-    if 2 * sum(is_text(cells[1]) for cells in rows) <= len(rows) or not rows[-1][0]:
+    options = grid.document.options
+    if options.columns is not None and options.columns.count(",") != 1:
         return False
-    if max(map(len, rows[-2:])) <= 3 or grid.document.for_cut or grid.document.options.kind:
+    body = grid.rows if position is None else grid.rows[position + 1 :]
+    rows = [grid.glance(row) for row in body[-200:]]
+    if position is None and grid.delimiter == "\t" and all(cells and cells[0] for cells in rows):
+        rows = [list(filter(None, cells)) for cells in rows]
+    header = [] if position is None else grid.cells(grid.rows[position])
+    if options.columns is not None and not header and not re.fullmatch(r"[\d, ]+", options.columns):
+        return False
+    first, second = end_columns(
+        grid, header + [""] * (max(map(len, rows), default=0) - len(header))
+    )
+    rows = [cells for cells in rows if len(cells) > max(first, second)]
+    if 2 * sum(is_text(cells[second]) for cells in rows) <= len(rows) or not rows[-1][first]:
+        return False
+    if max(map(len, rows[-2:])) <= 3 or grid.document.for_cut or options.kind or options.columns:
         return True
     # Points may have two columns of words too, but only the ends of edges recur in both.
-    firsts, seconds = ({cells[k] for cells in rows} for k in (0, 1))
+    firsts, seconds = ({cells[k] for cells in rows} for k in (first, second))
     return bool(firsts & seconds) or not is_number(rows[-1][-1]) or "/" in rows[-1][-1]
 
 
@@ -121,6 +142,8 @@ def _lists_numbered_pairs(frame: Frame) -> bool:
     if options.weight or options.largest_component:
         return True
     if frame.header:
+        if options.header and len(frame.header) == 2 and all(map(is_whole, frame.header)):
+            return True  # the numbers of vertices and edges
         names = [name.lower() for name in column_names(frame)]
         if any(map(_COORDINATE.fullmatch, names[:3])) and names[:2] != ["v1", "v2"]:
             return False
@@ -131,7 +154,7 @@ def _lists_numbered_pairs(frame: Frame) -> bool:
     labelled = sum(is_text(first) for first, _ in pairs)
     if labelled or any(is_text(second) for _, second in pairs):
         is_distinct = len({first for first, _ in pairs}) == len(pairs) == labelled
-        return not is_distinct or any(is_text(second) for _, second in pairs)
+        return not is_distinct or frame.width == 2 or any(is_text(second) for _, second in pairs)
     if options.kind or (frame.grid.delimiter in (None, "\t") and not frame.header):
         return True
     loops = sum(first == second for first, second in pairs) / len(pairs)

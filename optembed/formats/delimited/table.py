@@ -12,7 +12,7 @@ from optembed.base.errors import InputError
 from optembed.base.text import plural
 from optembed.formats.content import Distances, Shape, unfolded
 from optembed.formats.delimited.headings import Frame, counts_up, is_zero
-from optembed.formats.document import on_line, shown
+from optembed.formats.document import Line, on_line, shown
 from optembed.formats.numerals import MISSING, is_number, is_text, is_whole
 from optembed.spaces.tables import require_table_size
 
@@ -74,11 +74,14 @@ def looks_like_table(frame: Frame) -> bool:
 
 
 def _is_triangle(frame: Frame, labelled: bool) -> bool:
-    def counts(rows: Sequence) -> list[int]:
+    def counts(rows: Sequence[Line]) -> list[int]:
         return [sum(map(is_number, frame.grid.cells(row)[labelled:])) for row in rows]
 
     def widens(widths: list[int]) -> bool:
-        return widths[0] <= 1 and all(more == fewer + 1 for fewer, more in pairwise(widths))
+        steps = [more == fewer + 1 for fewer, more in pairwise(widths)]
+        return widths[0] <= 1 and all(steps[:1] if is_square else steps)
+
+    is_square = len(frame.body) > 3 and abs(frame.width - labelled - len(frame.body)) <= 1
 
     return widens(counts(frame.body[:4])) or widens(counts(frame.body[:-5:-1]))
 

@@ -36,7 +36,7 @@ def recognises(document: Document) -> bool:
 
 def instances(document: Document) -> Iterator[Document]:
     starts = [document.line_at(match.start()) for match in _GRAPH.finditer(document.text)]
-    return document.cut_at(starts) if len(starts) > 1 else iter([document])
+    return document.cut_at(starts)
 
 
 def read(document: Document) -> Edges:

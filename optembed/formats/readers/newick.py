@@ -34,7 +34,7 @@ class _Node:
 
 def recognises(document: Document) -> bool:
     is_tree = re.match(r"(\[[^\]]*\]\s*)*+\(", document.opening)
-    return bool(is_tree) and (":" in document.opening or ";" in document.opening)
+    return bool(is_tree) and any(mark in document.opening for mark in (":", ";", "(("))
 
 
 def instances(document: Document) -> Iterator[Document]:

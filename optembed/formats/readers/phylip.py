@@ -65,8 +65,12 @@ def recognises(document: Document) -> bool:
     rows = [text.split(None, 3) for text in document.opening.split("\n", 60)[:60] if text.strip()]
     if len(rows) < 2 or len(rows[0]) != 1 or not is_whole(rows[0][0]):
         return False
-    is_named = is_text(rows[1][0]) and "," not in rows[1][0]
-    if is_named and not all(len(words) > 1 and is_text(words[1]) for words in rows[1:]):
+    is_named = is_text(rows[1][0]) and not re.search('[,;|][0-9"]', " ".join(rows[1]))
+    if (
+        is_named
+        and int(rows[0][0])
+        and not all(len(words) > 1 and is_text(words[1]) for words in rows[1:])
+    ):
         return True
     lines, n = document.lines(), int(rows[0][0])
     return 1 < n < len(lines) and _best_attempt(lines, 0).fault is None
@@ -82,7 +86,7 @@ def instances(document: Document) -> Iterator[Document]:
             if following == len(lines):
                 break
             starts.append(following)
-    return document.cut_at([lines[k].number for k in starts]) if starts[1:] else iter([document])
+    return document.cut_at([lines[k].number for k in starts])
 
 
 def read(document: Document) -> Content:

@@ -19,7 +19,9 @@ def recognises(document: Document) -> bool:
         return not has_cells or all(map(_WORD.fullmatch, words))
     if _is_graphbase(document):
         return True
-    if options.kind or document.for_cut or len(words) < 2 or not all(map(_WORD.fullmatch, words)):
+    if options.kind or options.delimiter or document.for_cut:
+        return False
+    if len(words) < 2 or not all(map(_WORD.fullmatch, words)):
         return False
     # Numbers are not written like 0110, so those are code words.
     is_code = len(set(map(len, words))) == 1 and "".join(words).isdigit()
