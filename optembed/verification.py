@@ -61,8 +61,7 @@ def _metric(source: Any, options: Mapping[str, Any]) -> tuple[_Comparison, tuple
     from optembed.certificates.comparison import metric_difference
     from optembed.formats import load
 
-    if "demands" in options or "capacity" in options:
-        raise InputError("demands and capacities belong to the certificate of a cut. Omit them.")
+    _refuse_network_options(options)
     metric = load(source, **options)
     index = dict(zip(metric.input_labels, metric.representative.tolist(), strict=True))
     theirs = metric.instance()
@@ -81,8 +80,20 @@ def _matrix(source: Any, options: Mapping[str, Any]) -> tuple[_Comparison, tuple
     from optembed.certificates.recovery import is_about
     from optembed.formats.arrays import read_matrix
 
-    if options:
-        raise InputError(f"{next(iter(options))} does not apply to a recovery's matrix. Omit it.")
-    matrix = read_matrix(source) if isinstance(source, str | os.PathLike) else source
-    notice = "only the matrix was compared with the input, not the measurements"
-    return lambda ours: None if is_about(ours, matrix) else "the matrices differ", (notice,)
+    _refuse_network_options(options)
+    notices = ["only the matrix was compared with the input, not the measurements"]
+    if isinstance(source, str | os.PathLike):
+        source = read_matrix(source, notices=notices, **options)
+
+    def compare(ours: Mapping[str, Any]) -> str | None:
+        try:
+            return None if is_about(ours, source) else "the matrices differ"
+        except (TypeError, ValueError) as error:
+            raise InputError(f"the input is no matrix ({error}). Give the matrix A.") from error
+
+    return compare, tuple(notices)
+
+
+def _refuse_network_options(options: Mapping[str, Any]) -> None:
+    if "demands" in options or "capacity" in options:
+        raise InputError("demands and capacities belong to the certificate of a cut. Omit them.")

@@ -22,6 +22,7 @@ from certificate_examples import (
 
 from optembed import InputError
 from optembed.certificates import Rejected, check, paths, seal, standalone, stretch
+from optembed.certificates.metrics import read_metric
 
 KINDS = ["distances", "graph", "l1", "l2", "linf"]
 
@@ -232,3 +233,18 @@ def test_the_stand_alone_short_cut_never_accepts_more_than_elimination():
             accepted += 1
             assert standalone.is_positive_semidefinite(matrix.tolist())
     assert 50 < accepted < 250
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("digits", [0, 8, 16, 100, 500])
+def test_float_intervals_hold_the_exact_distances_on_one_scale(kind, digits):
+    rng, n = np.random.default_rng(digits), 15
+    instance, _ = random_instance(rng, n, kind)
+    if kind == "distances":
+        instance["distances"] = [f"{rng.random()}e{rng.integers(digits + 1)}" for _ in range(105)]
+    for row in instance.get("edges", []) + instance.get("points", []):
+        row[2] = str(Fraction(row[2]) + 10**digits * int(rng.integers(2)))
+    metric, (first, second) = read_metric(instance), np.triu_indices(n, 1)
+    exact = metric.squares(first, second).numerators
+    low, high = ([*map(Fraction, end[first, second])] / exact for end in metric.enclose(0, n - 1))
+    assert 0 < max(low) <= min(high) < max(low) * (1 + Fraction(1, 10**12))

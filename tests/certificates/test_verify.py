@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from certificate_examples import SAMPLES, sample
 
-from optembed import InputError, Metric, verify
+from optembed import InputError, Metric, basis_pursuit, verify
 from optembed.certificates import seal, write_certificate
 
 SQUARE = SAMPLES / "l2-distortion.json"
@@ -164,3 +164,14 @@ def test_checking_imports_no_solver():
     assert not {"cvxpy", "highspy", "numba", "scipy.optimize"} & set(modules)
     ours = {name.split(".")[1] for name in modules if name.startswith("optembed.")}
     assert ours == {"base", "certificates", "verification"}
+
+
+def test_a_recovery_s_input_is_its_matrix(tmp_path):
+    matrix = np.array([[1, 0, 0.1], [0, 1, 1]])
+    certificate = basis_pursuit(matrix, [0.1, 1]).certificate
+    np.savetxt(tmp_path / "A.csv", matrix, delimiter=",")
+    assert verify(certificate, matrix) and verify(certificate, tmp_path / "A.csv")
+    assert not verify(certificate, 2 * matrix)
+    assert not verify(certificate, matrix.T)
+    with pytest.raises(InputError, match="no matrix"):
+        verify(certificate, np.ones((2, 2, 2)))
