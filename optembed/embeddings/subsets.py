@@ -1,17 +1,19 @@
 """Coordinates of the form d(x, A). By the triangle inequality, none of them stretches a pair."""
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.random import Generator
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.csgraph import breadth_first_order, dijkstra
 from scipy.spatial import KDTree
 
-from optembed.base.arrays import Floats, Mask
+from optembed.base.arrays import Floats, Ints, Mask
 from optembed.embeddings.linear import require_room
 from optembed.spaces.measure import BLOCK_ENTRIES, metric_blocks
 from optembed.spaces.metric import Metric
 from optembed.spaces.sources import GraphSource, PointSource
 
-_TREE_DIMENSION, _TREE_POINTS = 6, 2_000  # where a k-d tree beats reading all rows
+_LARGE = 2_000  # points, from which the special searches repay their setting up
+_TREE_DIMENSION = 6  # up to which a k-d tree beats reading all rows
 
 
 def random_subsets(n: int, densities: Floats, rng: Generator) -> Mask:
@@ -28,12 +30,16 @@ def distances_to_subsets(metric: Metric, subsets: Mask) -> Floats:
     source, n = metric.source, metric.n
     columns = np.full((len(subsets), n), np.inf)
     if isinstance(source, GraphSource):
-        for column, subset in zip(columns, subsets, strict=True):
-            column[:] = dijkstra(source.adjacency, indices=np.flatnonzero(subset), min_only=True)
+        is_unweighted = n >= _LARGE and np.ptp(source.lengths) == 0
+        for column, members in zip(columns, map(np.flatnonzero, subsets), strict=True):
+            if is_unweighted:
+                column[:] = source.lengths[0] * _steps_from(source.adjacency, members)
+            else:
+                column[:] = dijkstra(source.adjacency, indices=members, min_only=True)
     elif (
         isinstance(source, PointSource)
         and source.points.shape[1] <= _TREE_DIMENSION
-        and n >= _TREE_POINTS
+        and n >= _LARGE
     ):
         for column, subset in zip(columns, subsets, strict=True):
             column[:] = KDTree(source.points[subset]).query(source.points, p=source.p)[0]
@@ -44,3 +50,19 @@ def distances_to_subsets(metric: Metric, subsets: Mask) -> Floats:
             for column, subset in zip(columns, subsets[:, start : start + height], strict=True):
                 np.minimum(column, rows[subset].min(axis=0, initial=np.inf), out=column)
     return np.ascontiguousarray(columns.T)
+
+
+def _steps_from(adjacency: sp.csr_array, members: Ints) -> Ints:
+    """Edges on a shortest path from the set, by one breadth-first search from an added vertex."""
+    n = adjacency.shape[0]
+    heads = np.concatenate([adjacency.indices, members], dtype=np.int32)
+    starts = np.append(adjacency.indptr, len(heads)).astype(np.int32)
+    graph = sp.csr_array((np.ones(len(heads)), heads, starts), shape=(n + 1, n + 1))
+    above = breadth_first_order(graph, n)[1][:n].astype(np.intp)
+    above[members] = members
+    steps = (above != np.arange(n)).astype(np.intp)
+    # SciPy gives the search tree without depths. Each round doubles how far `above` points.
+    while (further := steps[above]).any():
+        steps += further
+        above = above[above]
+    return steps

@@ -79,12 +79,13 @@ def test_retries_keep_the_best_and_repeat_with_the_seed(stretch):
 
 
 def test_distances_to_subsets_agree_for_every_kind_of_input(monkeypatch):
-    monkeypatch.setattr(subsets, "_TREE_POINTS", 1)
+    monkeypatch.setattr(subsets, "_LARGE", 1)
     monkeypatch.setattr(subsets, "BLOCK_ENTRIES", 200)
     rng = np.random.default_rng(0)
     chosen = subsets.random_subsets(30, np.array([0.5, 0.1, 0.0]), rng)
     clouds = [Metric.from_points(rng.normal(size=(30, d)), p) for d, p in [(2, 1), (40, 2)]]
-    for metric in [random_metric(30, 0), Metric.from_matrix(rng.uniform(1, 2, 435)), *clouds]:
+    graphs = [random_metric(30, 0), load("path:30"), load("regular:3,30")]
+    for metric in [*graphs, Metric.from_matrix(rng.uniform(1, 2, 435)), *clouds]:
         found = subsets.distances_to_subsets(metric, chosen)
         assert pytest.approx(np.array([metric.distances[s].min(0) for s in chosen])) == found.T
 
