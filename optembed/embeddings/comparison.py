@@ -89,10 +89,8 @@ class Comparison(Result):
         return f"{optimum}; best construction: {best.method}, {best.best:.5g}" if best else optimum
 
     def facts(self) -> list[tuple[str, str]]:
-        return [
-            ("input", self.metric.reading),
-            *((f"optimum in {norm}", str(optimum)) for norm, optimum in self.optima.items()),
-        ]
+        others = [(f"optimum in {norm}", str(optimum)) for norm, optimum in self.optima.items()][1:]
+        return [("input", self.metric.reading), *others]
 
     def table(self) -> list[list[str]]:
         """A header, then one row of text for each method. No time is in it, so it repeats."""

@@ -14,6 +14,7 @@ from optembed.embeddings.norms import norm_name, parse_norm
 from optembed.embeddings.reduction import reduce_dimension
 from optembed.embeddings.result import Embedding, Optimum
 from optembed.embeddings.trials import best_of_trials
+from optembed.experiments.optimum import SOLVED_NORMS, solve
 from optembed.formats import load
 from optembed.spaces.measure import distinct, measure
 from optembed.spaces.metric import Metric
@@ -45,6 +46,7 @@ def embed(
     ----------
     metric
         A Metric, or anything that `load` reads; `length` names a NetworkX edge attribute.
+        The linear maps also take an array that is not square, as one point a row.
     method
         Such as "bourgain", "frechet", "gaussian", "tree" or "classical-scaling". "optimal" is the
         solver's embedding; with `dim` it is reduced to that dimension and improved there.
@@ -76,13 +78,14 @@ def embed(
     if method != OPTIMAL:
         construction, p = find(method, norm)
         request.require_only(construction.options, method)
-        space = load(metric, length=length)
+        is_oblong = len(set(getattr(metric, "shape", ()))) == 2
+        space = load(
+            metric, length=length, kind="points" if construction.linear and is_oblong else None
+        )
         with budget, budget.stage(construction.name):
             return best_of_trials(
                 construction, space, replace(request, p=p), trials=trials, seed=seed, budget=budget
             )
-
-    from optembed.experiments.optimum import SOLVED_NORMS, solve  # only this method waits for it
 
     request.require_only(("dim",), method)
     name = norm_name(parse_norm("l2" if norm is None else norm))

@@ -7,10 +7,9 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 
+import optembed
 from optembed.base.budget import Budget, ProgressCallback
 from optembed.base.numbers import round_down, round_up
-from optembed.distortion.euclidean import euclidean_distortion
-from optembed.distortion.l1 import l1_distortion
 from optembed.embeddings.result import Optimum
 from optembed.spaces.metric import Metric
 
@@ -33,7 +32,8 @@ def solve(
     """
     if norm == "linf":
         return _linf_optimum(metric), metric.all_notices()
-    solver = euclidean_distortion if norm == "l2" else l1_distortion
+    # By their lazy names, so that only the solver in use is imported.
+    solver = optembed.euclidean_distortion if norm == "l2" else optembed.l1_distortion
     seconds = share * budget.remaining if math.isfinite(budget.remaining) else None
     found = solver(metric, tol=tol, time_limit=seconds, seed=seed, progress=progress)
     budget.interrupted |= found.status == "interrupted"

@@ -71,7 +71,7 @@ def test_a_search_meets_eps_in_far_fewer_dimensions(family, stretch):
 @families
 def test_the_map_applies_to_new_points_dense_or_sparse(family):
     points = cloud(20, 70)
-    found = embed(Metric.from_points(points), family, dim=9)
+    found = embed(points, family, dim=9)
     mix = sp.random_array((5, 20), density=0.3, rng=0)
     assert found.transform(mix @ points) == pytest.approx(mix @ found.points)
     assert found.transform(sp.csr_matrix(points)) == pytest.approx(found.points)

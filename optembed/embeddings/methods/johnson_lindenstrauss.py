@@ -41,6 +41,7 @@ CONSTRUCTIONS = [
         partial(project, family),
         options=("dim", "eps", "search"),
         random=True,
+        linear=True,
         aliases=("jl", "johnson-lindenstrauss") if family == "gaussian" else (),
     )
     for family in FAMILIES

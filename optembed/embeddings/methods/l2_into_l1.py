@@ -68,6 +68,13 @@ def _powers_of_a_generator(r: int) -> Ints:
 
 
 CONSTRUCTIONS = [
-    Construction("gaussian", ("l1",), gaussian_rows, options=("dim", "eps", "search"), random=True),
-    Construction("four-wise", ("l1",), four_wise_rows),
+    Construction(
+        "gaussian",
+        ("l1",),
+        gaussian_rows,
+        options=("dim", "eps", "search"),
+        random=True,
+        linear=True,
+    ),
+    Construction("four-wise", ("l1",), four_wise_rows, linear=True),
 ]
