@@ -10,6 +10,7 @@ from optembed.cli.options import (
     AsJson,
     CertificateFile,
     Input,
+    LatexFile,
     PointsFile,
     ReportFile,
     Seed,
@@ -20,6 +21,8 @@ from optembed.cli.output import emit, save_certificate, save_points, save_report
 from optembed.cli.progress import progress_line
 from optembed.cli.reading import reads_input
 from optembed.formats.options import ReadOptions
+
+_KEEP = 0.99
 
 Norm = Annotated[
     Literal["l2", "l1"],
@@ -33,6 +36,18 @@ Solver = Annotated[
         help="native, or the textbook l2 model on scs, clarabel or sdpa. One checker proves all.",
     ),
 ]
+Simplify = Annotated[
+    bool,
+    typer.Option("--simplify", help="Shorten the proof to few pairs with small whole weights."),
+]
+Keep = Annotated[
+    float | None,
+    typer.Option(
+        "--keep",
+        metavar="PART",
+        help=f"Simplify, keeping this part of the lower bound. Default: {_KEEP}.",
+    ),
+]
 
 
 @reads_input
@@ -41,6 +56,8 @@ def command(
     reading: ReadOptions,
     norm: Norm = "l2",
     solver: Solver = "native",
+    simplify: Simplify = False,
+    keep: Keep = None,
     tol: Tolerance = DEFAULT_TOLERANCE,
     time_limit: TimeLimit = None,
     seed: Seed = 0,
@@ -48,11 +65,14 @@ def command(
     certificate: CertificateFile = None,
     points: PointsFile = None,
     report: ReportFile = None,
+    latex: LatexFile = None,
 ) -> None:
     """Bracket a metric's least distortion, with an embedding and a proof that none is better."""
-    if norm == "l1" and solver != "native":
-        raise InputError(f"--solver {solver} is for --norm l2 only. Leave it out for l1.")
+    if simplify and keep is None:
+        keep = _KEEP
+    _check_options(norm, solver, keep)
 
+    from optembed.cli.readable import make_readable
     from optembed.formats.loading import load
 
     metric = load(source, **reading.keywords())
@@ -60,16 +80,32 @@ def command(
         if norm == "l1":
             from optembed.distortion.l1 import l1_distortion
 
-            result = l1_distortion(
+            solved = l1_distortion(
                 metric, tol=tol, time_limit=time_limit, seed=seed, progress=progress
             )
         else:
             from optembed.distortion.euclidean import euclidean_distortion
 
-            result = euclidean_distortion(
+            solved = euclidean_distortion(
                 metric, tol=tol, time_limit=time_limit, solver=solver, seed=seed, progress=progress
             )
+        result = make_readable(solved, keep, thorough=latex is not None)
     save_certificate(certificate, result.certificate)
     save_points(points, result.labels, result.points)
     save_report(report, result, certificate)
+    if latex is not None:
+        from optembed.report.latex import write_theorem
+
+        write_theorem(
+            latex, result.theorem_certificate, name=metric.name, closed_form=result.closed
+        )
     emit(result, as_json)
+
+
+def _check_options(norm: str, solver: str, keep: float | None) -> None:
+    if norm == "l1" and solver != "native":
+        raise InputError(f"--solver {solver} is for --norm l2 only. Leave it out for l1.")
+    if norm == "l1" and keep is not None:
+        raise InputError("--simplify is for --norm l2 only. Leave it out for l1.")
+    if keep is not None and not 0 < keep <= 1:
+        raise InputError(f"--keep must be above 0 and at most 1, not {keep}. Try --keep {_KEEP}.")

@@ -26,9 +26,10 @@ def tell_comparison(result: Comparison) -> Story:
     sentence = f"The least distortion in {space} is {between(result.lower, result.upper)}"
     if best := min(by_norm.get(result.norm, []), key=lambda score: score.best, default=None):
         sentence += f", and the best construction, {best.method}, reaches {best.best:.5g}"
-    header, *rows = result.table()
-    skipped = [[f"{method} ({norm})", reason] for method, norm, reason in result.skipped]
-    caption = "Distortion over the trials. The last column divides the best by the proved bound."
+    # Dimension and trials go last, so that a narrow screen shows the distortions.
+    header, *rows = (row[:2] + row[4:] + row[2:4] for row in result.table())
+    skipped = [line.split(": ", 1) for line in result.reasons_skipped()]
+    caption = "Distortion over the trials. best/lower divides the best by the proved lower bound."
     return Story(
         "Constructions compared",
         sentence + ".",
@@ -36,7 +37,7 @@ def tell_comparison(result: Comparison) -> Story:
         [_panel(norm, scores, result.optima.get(norm)) for norm, scores in by_norm.items()],
         [
             Table("Every method", caption, header, rows, text_columns=2),
-            Table("Methods left out", "", ["method", "reason"], skipped, text_columns=2),
+            Table("Methods left out", "", ["methods", "reason"], skipped, text_columns=2),
         ],
         result.metric.name,
         result.metric.format,
@@ -80,6 +81,7 @@ def _ratio_axis(axes: Axes, largest: float) -> None:
     """A logarithmic axis from 1, with plain numbers however narrow its range."""
     axes.set(xscale="log", xlim=(largest**-0.04, largest**1.18))
     steps = (1, 2, 3, 5) if largest < 20 else (1, 3) if largest < 300 else (1,)
-    axes.xaxis.set_major_locator(MaxNLocator(4) if largest < 4 else LogLocator(subs=steps))
+    linear = MaxNLocator(4, steps=[1, 2, 5, 10])
+    axes.xaxis.set_major_locator(linear if largest < 4 else LogLocator(subs=steps))
     axes.xaxis.set_minor_locator(NullLocator())
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))

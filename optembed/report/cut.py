@@ -86,7 +86,7 @@ def _cut_panel(result: CutResult, places: Floats) -> Panel:
         drawing.draw_pairs(axes, places, edges[cut], color=ORANGE, linewidths=0.6 + widths[cut])
         drawing.draw_places(axes, places, np.where(result.mask, BLUE, MUTED))
         on_the_cut = np.bincount(edges[cut].ravel(), minlength=result.n)
-        drawing.draw_labels(axes, places, result.network.labels, on_the_cut + result.mask / 2)
+        drawing.draw_labels(axes, places, result.network.labels, on_the_cut.astype(float))
         keys = [drawing.dot_key("smaller side", BLUE), drawing.dot_key("the rest", MUTED)]
         drawing.draw_key(axes, [*keys, drawing.line_key("cut edge", ORANGE)])
 

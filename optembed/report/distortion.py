@@ -16,7 +16,7 @@ from optembed.base.numbers import exact
 from optembed.base.text import plural
 from optembed.report import drawing
 from optembed.report.drawing import BLUE, FAINT, ORANGE
-from optembed.report.layout import flatten, widest_plane
+from optembed.report.layout import flatten, in_the_plane, turned_to_fit
 from optembed.report.story import SPACES, Panel, Story, Table, between
 from optembed.spaces.measure import distinct
 from optembed.spaces.metric import Metric
@@ -62,7 +62,7 @@ def tell_distortion(result: DistortionResult) -> Story:
         [_proof_table(metric, points, sides)],
         metric.name,
         metric.format,
-        "that the embedding achieves the upper bound, and that no embedding beats the lower one",
+        "the distortion of this embedding, and the lower bound that the inequality gives",
     )
 
 
@@ -109,7 +109,9 @@ def _embedding_panel(metric: Metric, points: PointSource, sides: Sequence[_Side]
         places = flatten(metric.n, points.rows)
         caption += ", flattened to fit the page, so lengths here are approximate."
     else:
-        places = widest_plane(points.points) if points.p == 2 else _as_given(points.points)
+        places = in_the_plane(points.points)
+        if points.p == 2:  # in another norm, turning would change the distances
+            places = turned_to_fit(places)
         caption += ", to scale."
     if sides:
         caption += (
@@ -129,7 +131,9 @@ def _embedding_panel(metric: Metric, points: PointSource, sides: Sequence[_Side]
             weight = np.sqrt(shares / shares[0])
             boldness = min(1.0, math.sqrt(25 / weight.sum()))  # a crowd is drawn more lightly
             widths, alpha = 0.4 + 2.2 * boldness * weight, 0.15 + 0.75 * boldness * weight
-            drawing.draw_pairs(axes, places, pairs, color=side.colour, lw=widths, alpha=alpha)
+            # Far pairs are arcs, since one may lie along a chain of near pairs.
+            bend = 0.12 if side.name == "far" else 0.0
+            drawing.draw_pairs(axes, places, pairs, bend, color=side.colour, lw=widths, alpha=alpha)
             keys.insert(0, drawing.line_key(f"{side.name} pair", side.colour))
             np.add.at(priority, pairs, shares[:, None])
         drawing.draw_places(axes, places)
@@ -137,11 +141,6 @@ def _embedding_panel(metric: Metric, points: PointSource, sides: Sequence[_Side]
         drawing.draw_key(axes, keys)
 
     return Panel("The embedding and its proof" if sides else "The embedding", caption, draw)
-
-
-def _as_given(points: Floats) -> Floats:
-    """Outside l2, a rotation would change distances."""
-    return np.pad(points / (np.abs(points).max() or 1.0), ((0, 0), (0, 2 - points.shape[1])))
 
 
 def _stretch_of(side: _Side, points: PointSource) -> Floats:
@@ -163,9 +162,7 @@ def _stretch_panel(metric: Metric, points: PointSource, sides: Sequence[_Side]) 
         "The distortion is the greatest stretch over the least."
     )
     if sides:
-        caption += (
-            " At the optimum the proof's far pairs sit at one end, its near pairs at the other."
-        )
+        caption += " At the optimum, far pairs are stretched least and near pairs most."
 
     def draw(axes: Axes) -> None:
         low, high = stretch.min(), stretch.max()
@@ -176,7 +173,7 @@ def _stretch_panel(metric: Metric, points: PointSource, sides: Sequence[_Side]) 
             own = _stretch_of(side, points)[chosen[side.pairs].any(axis=1)]
             axes.hist(own, bins, color=side.colour, rwidth=0.88, label=f"{side.name} pairs")
         axes.set(xlabel="stretch", ylabel="pairs")
-        axes.xaxis.set_major_locator(MaxNLocator(6))
+        axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
         axes.ticklabel_format(useOffset=False)
         axes.grid(axis="y")

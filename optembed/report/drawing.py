@@ -17,6 +17,7 @@ INK, MUTED, FAINT = "#1c2530", "#5b6775", "#c5ccd5"
 BLUE, ORANGE, GREEN = "#1f6fb5", "#d95f18", "#1b8a6b"
 
 WIDTH = 5.0  # inches: text stays legible when a panel fills the width of a phone
+CANVAS = (305, 255)  # printer's points: about the part of a panel that places can fill
 RASTER_MARKS = 3_000  # more marks than this go into a page as pixels, to keep it small
 
 STYLE = {
@@ -36,15 +37,20 @@ STYLE = {
     "ytick.labelcolor": MUTED,
 }
 
-_MOST_LABELS = 40
+_ALL_LABELLED = 40
+_LABELS_IN_A_CROWD = 16
 _LONGEST_LABEL = 18
 _LABEL_POINTS = 9.0
+_SIDES = [np.array([x, y]) for x in (1, 0, -1) for y in (1, 0, -1) if x or y]
 
 
-def draw_pairs(axes: Axes, places: Floats, pairs: Ints, **look: Any) -> None:
-    """A segment between the places of each pair."""
+def draw_pairs(axes: Axes, places: Floats, pairs: Ints, bend: float = 0, **look: Any) -> None:
+    """A line between the places of each pair, which bulges by the part `bend` of its length."""
     many = len(pairs) > RASTER_MARKS
-    segments: Any = places[pairs]
+    start, end = (places @ [1, 1j])[pairs.T, None]
+    along = np.linspace(0, 1, 13 if bend else 2)
+    curves = start + (end - start) * (along + 4j * bend * along * (1 - along))
+    segments: Any = np.stack([curves.real, curves.imag], axis=-1)
     axes.add_collection(LineCollection(segments, capstyle="round", rasterized=many, **look))
 
 
@@ -60,35 +66,40 @@ def draw_places(axes: Axes, places: Floats, colour: Any = INK) -> None:
 
 
 def draw_labels(axes: Axes, places: Floats, labels: Sequence[str], priority: Floats) -> None:
-    """Name the places of highest priority, each on a side where it covers no other name."""
-    span = 1.16 * np.ptp(places, axis=0).max() or 1.0
-    page = (places - places.mean(axis=0)) * (72 * WIDTH * 0.95 / span)  # in printer's points
-    left, right = page[:, 0].min() - 24, page[:, 0].max() + 24
-    taken: list[Bbox] = []
-    for index in np.argsort(-priority, kind="stable")[:_MOST_LABELS]:
+    """Name every place, or in a crowd those of highest priority, wherever a name finds room."""
+    order = np.argsort(-priority, kind="stable")
+    if len(order) > _ALL_LABELLED:
+        order = order[priority[order] > 0][:_LABELS_IN_A_CROWD]
+    scale = 1 / ((np.ptp(places, axis=0) / CANVAS).max() or 1.0)
+    page = scale * (places - (places.min(axis=0) + places.max(axis=0)) / 2)
+    taken = [Bbox.from_bounds(*(page[index] - 2), 4, 4) for index in order]
+    for index in order:
         text = _shortened(printable(labels[index]))
-        width, height = 0.6 * _LABEL_POINTS * len(text), _LABEL_POINTS
-        offsets = [(4, 3), (-4 - width, 3), (4, -3 - height), (-4 - width, -3 - height)]
-        for offset in offsets[:: 1 if page[index, 0] >= 0 else -1]:
-            box = Bbox.from_bounds(*(page[index] + offset), width, height).padded(1)
-            if left <= box.x0 and box.x1 <= right and not box.count_overlaps(taken):
-                taken.append(box)
+        size = np.array([0.6 * len(text), 1]) * _LABEL_POINTS
+        # Outward first, where there is the most room.
+        for side in sorted(_SIDES, key=lambda side: -page[index] @ side / np.hypot(*side)):
+            offset = 5 * side / np.hypot(*side)
+            centre = page[index] + offset + side * size / 2
+            box = Bbox.from_bounds(*(centre - size / 2), *size)
+            if abs(centre[0]) + size[0] / 2 <= 36 * WIDTH and not box.count_overlaps(taken):
+                taken.append(box.padded(1))
                 _annotate(axes, text, places[index], offset)
                 break
 
 
-def _annotate(axes: Axes, text: str, place: Floats, offset: tuple[float, float]) -> None:
-    on_right = offset[0] > 0
+def _annotate(axes: Axes, text: str, place: Floats, offset: Floats) -> None:
+    across, up = np.sign(offset).astype(int)
     axes.annotate(
         text,
         tuple(place),
-        (4 if on_right else -4, offset[1] + 1),
+        tuple(offset),
         textcoords="offset points",
-        ha="left" if on_right else "right",
+        ha=("right", "center", "left")[across + 1],
+        va=("top", "center_baseline", "baseline")[up + 1],
         fontsize=_LABEL_POINTS,
         parse_math=False,
         bbox={"boxstyle": "round,pad=0.08", "facecolor": "white", "alpha": 0.75, "lw": 0},
-        zorder=6,
+        zorder=4,
         in_layout=False,
     )
 

@@ -7,6 +7,7 @@ from scipy.spatial.distance import cdist
 
 from optembed.base.arrays import Floats, Ints
 from optembed.embeddings.coordinates import principal_axes
+from optembed.report.drawing import CANVAS
 
 _PIVOTS = 60
 _REFINED_POINTS = 1_200  # past this, the first guess has to do
@@ -21,19 +22,29 @@ def flatten(n: int, rows: Callable[[Ints], Floats]) -> Floats:
     distances = rows(chosen)
     distances = distances / (distances.max() or 1.0)
     places = _pivot_scaling(distances[:: -(-len(chosen) // _PIVOTS)])
-    return _reduce_stress(places, distances) if 2 < n <= _REFINED_POINTS else places
+    return turned_to_fit(_reduce_stress(places, distances) if 2 < n <= _REFINED_POINTS else places)
 
 
-def widest_plane(points: Floats) -> Floats:
-    """The shadow of points on their two principal axes."""
-    plane = principal_axes(points / (np.abs(points).max() or 1.0))[:, :2]
-    return np.pad(plane, ((0, 0), (0, 2 - plane.shape[1])))
+def in_the_plane(points: Floats) -> Floats:
+    """The first two coordinates, centred and scaled to a size near 1."""
+    plane = points[:, :2] - points[:, :2].mean(axis=0)
+    return np.pad(plane / (np.abs(plane).max() or 1.0), ((0, 0), (0, 2 - plane.shape[1])))
+
+
+def turned_to_fit(places: Floats) -> Floats:
+    """The same shape, at the angle that lets it be drawn largest."""
+    turns = (places @ [1, 1j]) * np.exp(1j * np.radians(np.arange(0, 180, 3)))[:, None]
+    sizes = np.maximum(
+        np.ptp(turns.real, axis=1) / CANVAS[0], np.ptp(turns.imag, axis=1) / CANVAS[1]
+    )
+    best = turns[sizes.argmin()]
+    return np.column_stack([best.real, best.imag])
 
 
 def _pivot_scaling(distances: Floats) -> Floats:
     """Classical scaling from a few rows of the table (Brandes and Pich)."""
     squares = distances.T**2
-    return widest_plane(squares - squares.mean(axis=1, keepdims=True))
+    return in_the_plane(principal_axes(squares - squares.mean(axis=1, keepdims=True)))
 
 
 def _reduce_stress(places: Floats, distances: Floats) -> Floats:
@@ -48,4 +59,4 @@ def _reduce_stress(places: Floats, distances: Floats) -> Floats:
     for _ in range(_STEPS):
         push = reach / np.maximum(cdist(places, places), 1e-12)
         places = (weights - push) @ places + push.sum(axis=1, keepdims=True) * places
-    return widest_plane(places)
+    return places

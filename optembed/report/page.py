@@ -32,6 +32,7 @@ def write_report(
     page = environment.from_string(resources.joinpath("page.html").read_text("utf-8")).render(
         story=story,
         result=result,
+        name=os.path.basename(story.name or ""),
         facts=[fact for fact in result.facts() if fact[1] != story.reading],
         pictures=[(panel, svg(panel)) for panel in story.panels],
         certificate_file=certificate_file and shlex.quote(os.fspath(certificate_file)),

@@ -61,10 +61,11 @@ class Story:
 
 def story_of(result: Result) -> Story:
     """Choose the pictures and words for a result."""
-    kind = type(result).__name__
-    if kind not in _TELLERS:
-        raise InputError(f"there is no picture of a {kind}. Print it to see all that it holds.")
-    module, function = _TELLERS[kind]
+    kinds = [kind.__name__ for kind in type(result).__mro__]
+    teller = next((_TELLERS[kind] for kind in kinds if kind in _TELLERS), None)
+    if teller is None:
+        raise InputError(f"there is no picture of a {kinds[0]}. Print it to see all that it holds.")
+    module, function = teller
     tell: Callable[[Any], Story] = getattr(import_module(f"optembed.report.{module}"), function)
     return tell(result)
 
