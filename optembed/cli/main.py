@@ -3,7 +3,6 @@
 import io
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -66,8 +65,6 @@ def _program(
 
 for _heading, _names in COMMANDS.items():
     for _name in _names:
-        if find_spec(f"optembed.cli.{_name}") is None:
-            continue
         _module = import_module(f"optembed.cli.{_name}")
         app.command(_name, rich_help_panel=_heading)(_module.command)
 

@@ -11,7 +11,7 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.ticker import PercentFormatter
 from scipy.sparse.csgraph import dijkstra
 
-from optembed.base.arrays import Floats, Ints
+from optembed.base.arrays import Floats, Ints, Mask
 from optembed.base.numbers import show_lower, show_upper
 from optembed.base.text import plural
 from optembed.cuts.matrices import symmetric
@@ -23,7 +23,7 @@ from optembed.report.story import Panel, Story, Table
 if TYPE_CHECKING:
     from optembed.cuts.result import CutResult
 
-_CUT_EDGE_LENGTH = 2.5  # where other edges have length 1, so that the two sides come apart
+_CUT_EDGE_LENGTH = 2.0  # where other edges have length 1, so that the two sides come apart
 _FULL = 0.999
 _EDGES_LISTED = 12
 _CONGESTION = LinearSegmentedColormap.from_list(
@@ -74,6 +74,12 @@ def _widths(result: CutResult) -> Floats:
     return np.clip(20 / np.sqrt(1 + relative.sum()), 0.4, 2.0) * (0.25 + 0.75 * relative)
 
 
+def _label_ends(axes: Axes, result: CutResult, places: Floats, chosen: Mask) -> None:
+    """Name the vertices, first those with the most chosen edges."""
+    counts = np.bincount(result.network.edges[chosen].ravel(), minlength=result.n)
+    drawing.draw_labels(axes, places, result.network.labels, counts.astype(float))
+
+
 def _cut_panel(result: CutResult, places: Floats) -> Panel:
     edges, cut, widths = result.network.edges, result.crossing, _widths(result)
     caption = (
@@ -85,8 +91,7 @@ def _cut_panel(result: CutResult, places: Floats) -> Panel:
         drawing.draw_pairs(axes, places, edges[~cut], color=FAINT, linewidths=0.7 * widths[~cut])
         drawing.draw_pairs(axes, places, edges[cut], color=ORANGE, linewidths=0.6 + widths[cut])
         drawing.draw_places(axes, places, np.where(result.mask, BLUE, MUTED))
-        on_the_cut = np.bincount(edges[cut].ravel(), minlength=result.n)
-        drawing.draw_labels(axes, places, result.network.labels, on_the_cut.astype(float))
+        _label_ends(axes, result, places, cut)
         keys = [drawing.dot_key("smaller side", BLUE), drawing.dot_key("the rest", MUTED)]
         drawing.draw_key(axes, [*keys, drawing.line_key("cut edge", ORANGE)])
 
@@ -107,6 +112,7 @@ def _congestion_panel(result: CutResult, places: Floats, used: Floats) -> Panel:
         edges, colours = result.network.edges[order], _CONGESTION(used[order])
         drawing.draw_pairs(axes, places, edges, colors=colours, linewidths=widths[order])
         drawing.draw_places(axes, places, INK)
+        _label_ends(axes, result, places, used >= _FULL)
         bar = axes.figure.colorbar(
             ScalarMappable(Normalize(0, 1), _CONGESTION),
             cax=axes.inset_axes((0.2, 1.0, 0.6, 0.025)),

@@ -72,7 +72,7 @@ def draw_labels(axes: Axes, places: Floats, labels: Sequence[str], priority: Flo
         order = order[priority[order] > 0][:_LABELS_IN_A_CROWD]
     scale = 1 / ((np.ptp(places, axis=0) / CANVAS).max() or 1.0)
     page = scale * (places - (places.min(axis=0) + places.max(axis=0)) / 2)
-    taken = [Bbox.from_bounds(*(page[index] - 2), 4, 4) for index in order]
+    taken = [Bbox([page[index] - 2, page[index] + 2]) for index in order]
     for index in order:
         text = _shortened(printable(labels[index]))
         size = np.array([0.6 * len(text), 1]) * _LABEL_POINTS
@@ -80,7 +80,7 @@ def draw_labels(axes: Axes, places: Floats, labels: Sequence[str], priority: Flo
         for side in sorted(_SIDES, key=lambda side: -page[index] @ side / np.hypot(*side)):
             offset = 5 * side / np.hypot(*side)
             centre = page[index] + offset + side * size / 2
-            box = Bbox.from_bounds(*(centre - size / 2), *size)
+            box = Bbox([centre - size / 2, centre + size / 2])
             if abs(centre[0]) + size[0] / 2 <= 36 * WIDTH and not box.count_overlaps(taken):
                 taken.append(box.padded(1))
                 _annotate(axes, text, places[index], offset)
@@ -99,7 +99,7 @@ def _annotate(axes: Axes, text: str, place: Floats, offset: Floats) -> None:
         fontsize=_LABEL_POINTS,
         parse_math=False,
         bbox={"boxstyle": "round,pad=0.08", "facecolor": "white", "alpha": 0.75, "lw": 0},
-        zorder=4,
+        zorder=6,
         in_layout=False,
     )
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -67,11 +67,11 @@ def _panels(result: RecoveryResult, suffix: str) -> list[Panel]:
     return panels
 
 
-def _dots(axes: Axes, values: Floats, shown: Floats, **look: object) -> None:
+def _dots(axes: Axes, values: Floats, shown: Floats, **look: Any) -> None:
     size = float(np.clip(2500 / len(values) ** 0.8, 2, 36))
     indices = np.flatnonzero(shown)
     many = len(indices) > RASTER_MARKS
-    axes.scatter(indices, values[indices], size, zorder=3, rasterized=many, **look)  # type: ignore[arg-type]
+    axes.scatter(indices, values[indices], size, zorder=3, rasterized=many, **look)
 
 
 def _index_axis(axes: Axes, length: int) -> None:
@@ -125,7 +125,7 @@ def _dual_panel(title: str, x: Floats, correlations: Floats) -> Panel:
 
 def _entry_table(result: RecoveryResult) -> Table:
     x = np.zeros(0) if result.x is None else result.x
-    count = np.count_nonzero(x)
+    count = int(np.count_nonzero(x))
     largest = np.argsort(-np.abs(x), kind="stable")[: min(count, _ENTRIES_LISTED)]
     rows = [[f"x[{index}]", f"{x[index]:.12g}"] for index in largest]
     caption = f"{len(rows)} of {plural(count, 'nonzero')}." if len(rows) < count else ""
