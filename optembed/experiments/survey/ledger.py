@@ -1,0 +1,117 @@
+"""The survey's CSV file: appended a row at a time, and the only record that resuming needs."""
+
+from __future__ import annotations
+
+import csv
+import io
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import BinaryIO, Self
+
+from optembed.base.errors import InputError
+from optembed.base.files import atomic_write, check_writable
+from optembed.base.text import csv_text
+from optembed.experiments.survey.tasks import Row, Task
+
+_ELSEWHERE = "Choose another --out, or delete the file to start again."
+_LONGEST_CELL = 30_000  # what spreadsheets and the csv module read
+
+
+class Ledger:
+    """Holds the file, and a lock on it, for the length of a `with` block."""
+
+    def __init__(self, path: Path, task: Task) -> None:
+        self.path = path
+        self._columns, self._settings = task.columns, csv_text(task.settings)
+        self._open_files = ExitStack()
+
+    def __enter__(self) -> Self:
+        check_writable(self.path)
+        if self.path.exists() and not self.path.is_file():
+            raise InputError(f"{self.path} is not a file, and a survey needs one to resume from.")
+        self._file = self._open()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if os.fstat(self._file.fileno()).st_size == 0:  # it was refused before it began
+            self.path.unlink(missing_ok=True)
+        self._open_files.close()
+
+    def rows(self) -> Iterator[dict[str, str]]:
+        """The rows in the file. A last line that a kill cut short is not one."""
+        with self.path.open(encoding="utf-8-sig", errors="replace") as file:
+            header = file.readline(10_000)
+            names = _cells(header)
+            if header and (names[:1], names[-1:]) != (["instance"], ["settings"]):
+                raise InputError(f"{self.path} exists and is not a survey. {_ELSEWHERE}")
+            for number, line in enumerate(file, 2):
+                cells = _cells(line)
+                whole = len(cells) == len(names)
+                if whole and cells[-1] == self._settings and names == self._columns:
+                    yield dict(zip(names, cells, strict=True))
+                elif not line.strip() or self._was_cut_short(line, cells, len(names)):
+                    continue
+                elif whole and cells[-1] != self._settings:
+                    raise InputError(
+                        f"{self.path} has rows made with other settings: line {number} has "
+                        f"'{cells[-1]}', and this run '{self._settings}'. {_ELSEWHERE}"
+                    )
+                else:
+                    raise InputError(
+                        f"{self.path}, line {number} does not have this survey's columns. "
+                        f"Restore the line or remove it. {_ELSEWHERE}"
+                    )
+
+    def _was_cut_short(self, line: str, cells: list[str], width: int) -> bool:
+        return not line.endswith("\n") and (
+            len(cells) < width or self._settings.startswith(cells[-1])
+        )
+
+    def rewrite(self, keep: Callable[[dict[str, str]], bool]) -> None:
+        """Replace the file by a header and the whole rows to `keep`, ready for appending."""
+        with atomic_write(self.path) as file:
+            file.write(_line(self._columns))
+            file.writelines(_line(row.values()) for row in self.rows() if keep(row))
+        self._file = self._open()  # the old file stays locked, for whoever has just opened it
+
+    def append(self, row: Row) -> None:
+        cells = (row.get(column) for column in self._columns[:-1])
+        texts = ("" if cell is None else csv_text(_shortened(str(cell))) for cell in cells)
+        self._file.write(_line([*texts, self._settings]))
+        self._file.flush()
+
+    def _open(self) -> BinaryIO:
+        file = self._open_files.enter_context(self.path.open("ab"))
+        if sys.platform != "win32":
+            import fcntl
+
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                self._open_files.close()
+                raise InputError(
+                    f"another survey is writing {self.path}. Wait for it, or choose another --out."
+                ) from None
+            except OSError:
+                pass  # some network file systems have no locks
+        return file
+
+
+def _cells(line: str) -> list[str]:
+    try:
+        return next(csv.reader([line]), [])
+    except csv.Error:
+        return []
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_CELL else text[:_LONGEST_CELL] + "..."
+
+
+def _line(cells: Iterable[str]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerow(cells)
+    return text.getvalue().encode()
