@@ -11,7 +11,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from optembed.base.errors import InputError
 from optembed.experiments.bench.pages import require_results, texts
 from optembed.experiments.bench.store import (
     CERTIFICATES,
@@ -56,7 +55,7 @@ def check_suite(suite: Suite, folder: Path, findings: Findings) -> None:
         if stored_certificate(row) is None:
             findings.unproved += any(row.get(bound) is not None for bound in _FOLLOWS)
             continue
-        faults = list(_faults(row, lines))
+        faults = list(_faults(suite, row, lines))
         findings.verified += not faults
         place = f"{folder / ROWS}, line {number} ({row['instance']}, {row['method']})"
         findings.faults += [f"{place}: {fault}" for fault in faults]
@@ -70,14 +69,14 @@ def check_suite(suite: Suite, folder: Path, findings: Findings) -> None:
             findings.faults.append(f"{path} is not what the rows give; --redraw writes it again")
 
 
-def _faults(row: Row, lines: Callable[[str], list[bytes]]) -> Iterator[str]:
-    from optembed.certificates import check
+def _faults(suite: Suite, row: Row, lines: Callable[[str], list[bytes]]) -> Iterator[str]:
+    from optembed.verification import verify
 
     name, line = stored_certificate(row) or ("", 0)
     try:
-        certificate = json.loads(lines(name)[line])
-        verdict = check(certificate)
-    except (OSError, EOFError, zlib.error, ValueError, IndexError, InputError) as error:
+        certificate = json.loads(lines(name)[line], parse_float=str)
+        verdict = verify(certificate, suite.input_of(row))
+    except (OSError, EOFError, zlib.error, ValueError, IndexError) as error:
         yield f"cannot read its certificate: {error}"
         return
     if not verdict.valid:

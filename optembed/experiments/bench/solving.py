@@ -9,6 +9,7 @@ import optembed
 from optembed.experiments.bench.measure import Clock
 from optembed.experiments.bench.suite import Case, Row, Settings
 from optembed.experiments.bench.tables import Cell, bracket, outcome, show_gap, yardsticks
+from optembed.spaces.families import is_builtin
 
 if TYPE_CHECKING:
     from optembed.distortion.result import DistortionResult
@@ -23,6 +24,11 @@ def read_unweighted(source: str | Path) -> Metric:
     if metric.kind == "graph":
         metric = optembed.load(source, largest_component=True, weight="none")
     return metric
+
+
+def builtin_input(row: Row) -> str | None:
+    """The row's instance, if it is built in."""
+    return row["instance"] if is_builtin(row["instance"]) else None
 
 
 def warm_up(n: int) -> None:

@@ -77,7 +77,11 @@ class Case:
 
 @dataclass(frozen=True)
 class Suite:
-    """`tables` and `figures` see nothing but the rows, in the order of the cases."""
+    """`tables` and `figures` see nothing but the rows, in the order of the cases.
+
+    `input_of` rebuilds a row's input, where the row's name is enough for that, so that the check
+    can confirm what the certificate is about.
+    """
 
     title: str
     description: str
@@ -85,6 +89,7 @@ class Suite:
     tables: Callable[[list[Row]], Iterable[Table]]
     figures: Callable[[list[Row]], Mapping[str, Figure]] = lambda rows: {}
     uses_yardstick: bool = True
+    input_of: Callable[[Row], Any] = lambda row: None
 
 
 def suite_names() -> list[str]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from optembed.experiments.bench.measure import finished
-from optembed.experiments.bench.solving import measured_cells, solve_case
+from optembed.experiments.bench.solving import builtin_input, measured_cells, solve_case
 from optembed.experiments.bench.suite import Case, Row, Settings, Suite
 from optembed.experiments.bench.tables import Cell, Table, outcome, show_gap, verdict, within
 from optembed.spaces.metric import Metric
@@ -202,4 +202,5 @@ SUITE = Suite(
     _cases,
     _tables,
     _figures,
+    input_of=builtin_input,
 )

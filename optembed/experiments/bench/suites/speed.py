@@ -8,7 +8,7 @@ from pathlib import Path
 
 import optembed
 from optembed.experiments.bench.measure import Clock, finished
-from optembed.experiments.bench.solving import read_unweighted, result_row
+from optembed.experiments.bench.solving import builtin_input, read_unweighted, result_row
 from optembed.experiments.bench.suite import Case, Row, Settings, Suite
 from optembed.experiments.bench.tables import Cell, Table, bracket, outcome, show_gap, verdict
 
@@ -41,8 +41,7 @@ def _peer(clock: Clock, *, source: str | Path, solver: str) -> Row:
         result = optembed.euclidean_distortion(metric, solver=solver)
     if result.claimed is None:
         return {"n": result.n, "status": "failed", "reason": "the back end gave no answer"}
-    seconds = (clock.seconds or 0.0) - result.stages.get("check", 0.0)
-    return {**result_row(result), "claimed": result.claimed, "seconds": seconds}
+    return {**result_row(result), "claimed": result.claimed, "seconds": result.stages[solver]}
 
 
 def _cases(settings: Settings) -> Iterator[Case]:
@@ -76,12 +75,13 @@ def _targets(pairs: dict[str, tuple[Row, Row]]) -> Iterator[dict[str, Cell]]:
     judged = [pairs[name] for name in INSTANCES if name in pairs]
     ratios = [peer["seconds"] / native["seconds"] for native, peer in judged]
     solved = all(native["status"] == "optimal" for native, _ in judged)
-    for wanted, summarize, least in [
-        ("geometric mean at least 10", statistics.geometric_mean, 10),
-        ("geometric mean at least 30", statistics.geometric_mean, 30),
-        ("slower on none: least ratio at least 1", min, 1),
+    complete = len(judged) == len(INSTANCES)
+    mean, worst = (statistics.geometric_mean(ratios), min(ratios)) if complete else (None, None)
+    for wanted, figure, least in [
+        ("geometric mean at least 10", mean, 10),
+        ("geometric mean at least 30", mean, 30),
+        ("slower on none: least ratio at least 1", worst, 1),
     ]:
-        figure = summarize(ratios) if len(judged) == len(INSTANCES) else None
         met = None if figure is None else solved and figure >= least
         yield {"times faster": wanted, "measured": figure, "target": verdict(met)}
 
@@ -133,4 +133,5 @@ SUITE = Suite(
     "textbook model at the back end's default tolerances, and leaves the check out.",
     _cases,
     _tables,
+    input_of=builtin_input,
 )

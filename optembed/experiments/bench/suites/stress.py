@@ -27,7 +27,8 @@ def _solve(clock: Clock, metric: Metric, seed: int) -> Row:
     proved = optembed.verify(result.certificate, metric)
     stretch = pdist(result.points) / squareform(metric.distances)
     valid = (
-        proved.valid
+        proved.lower is not None
+        and proved.upper is not None
         and result.lower <= proved.lower <= proved.upper <= result.upper
         # The coordinates are floats, and the distances among them span many orders.
         and stretch.max() / stretch.min() <= result.upper * (1 + 1e-7)

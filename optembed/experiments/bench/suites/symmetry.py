@@ -33,6 +33,11 @@ def _read_shuffled(name: str, seed: int) -> Metric:
     return metric
 
 
+def _input_of(row: Row) -> str | Metric:
+    name: str = row["instance"]
+    return _read_shuffled(name, row["seed"]) if row["method"] == "shuffled" else name
+
+
 def _cases(settings: Settings) -> Iterator[Case]:
     limit = 1.5 * settings.yardstick
     shuffled = partial(_read_shuffled, seed=settings.seed)
@@ -64,4 +69,5 @@ SUITE = Suite(
     "from an edge list with shuffled labels and lines. Times include the exact check.",
     _cases,
     _tables,
+    input_of=_input_of,
 )
