@@ -14,6 +14,8 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import depth_first_order
 
 from optembed.base.arrays import Floats, Ints
+from optembed.certificates.forests import forest_loads
+from optembed.certificates.network import read_network
 from optembed.cuts.matrices import demand_matrix, symmetric
 from optembed.spaces.graph import components
 from optembed.spaces.network import Network
@@ -27,10 +29,7 @@ class _Tree:
     def __init__(self, network: Network, listed: dict[str, Any]) -> None:
         n = network.n
         self.edges = np.array(listed["edges"], np.intp)
-        self.weights = np.zeros(n)
-        np.add.at(
-            self.weights, np.array(listed["sources"], np.intp), np.array(listed["weights"], float)
-        )
+        self.weights = _weights(listed, n, float)
         ends = network.edges[self.edges]
         roots = np.unique(components(n, ends), return_index=True)[1]
         links = np.vstack([ends, np.column_stack([roots, np.full(len(roots), n)])])
@@ -61,44 +60,34 @@ class _Tree:
         down = np.where(self.below(1.0 * is_source) > 0, beyond - total, beyond)
         return self.weights[sources, None] * down * self.downward
 
-    def loads(self, demands: sp.csr_array | None) -> Floats:
-        """The sum over sources of the absolute flow on each of this tree's edges."""
-        if demands is None:
-            size, weight = self.last - self.first, self.below(self.weights)
-            return weight * (len(self.order) - size) + (self.weights.sum() - weight) * size
-        blocks = _blocks(np.flatnonzero(self.weights))
-        parts = (np.abs(self.flows(block, demands)).sum(axis=0) for block in blocks)
-        return sum(parts, np.zeros(len(self.edges)))
 
-
-def _blocks(sources: Ints) -> Iterator[Ints]:
-    for start in range(0, len(sources), _SOURCES_AT_ONCE):
-        yield sources[start : start + _SOURCES_AT_ONCE]
-
-
-def _unit(flow: dict[str, Any]) -> float:
-    return float(Fraction(flow.get("unit", 0)))
-
-
-def edge_loads(network: Network, flow: dict[str, Any]) -> Floats:
-    """The capacity that `flow` takes up on each edge."""
-    loads, demands = np.zeros(len(network.edges)), demand_matrix(network)
+def edge_loads(certificate: dict[str, Any]) -> Floats:
+    """The capacity that the flow takes up on each edge, summed exactly as the checker sums it."""
+    network, flow = read_network(certificate["instance"]), certificate.get("flow", {})
+    denominator = 1 if network.demands is None else network.demands.denominator
+    loads = np.zeros(len(network.edges.first), object)
     for _, edges, amounts in flow.get("sources", []):
-        np.add.at(loads, np.array(edges, np.intp), np.abs(np.array(amounts, float)))
-    for listed in flow.get("trees", []):
-        tree = _Tree(network, listed)
-        loads[tree.edges] += tree.loads(demands)
-    return loads * _unit(flow)
+        np.add.at(loads, np.array(edges, np.intp), np.abs(np.array(amounts, object)) * denominator)
+    for tree in flow.get("trees", []):
+        edges, weights = np.array(tree["edges"], np.intp), _weights(tree, network.n, object)
+        loads[edges] += forest_loads(network, edges, weights, "a tree").astype(object)
+    return (loads * Fraction(flow.get("unit", 0)) / denominator).astype(float)
+
+
+def _weights(tree: dict[str, Any], n: int, dtype: type) -> np.ndarray:
+    weights: np.ndarray = np.zeros(n, dtype)
+    np.add.at(weights, np.array(tree["sources"], np.intp), np.array(tree["weights"], dtype))
+    return weights
 
 
 def source_flows(network: Network, flow: dict[str, Any]) -> Iterator[tuple[int, Floats]]:
     """Each vertex with the net flow that it sends over each edge (i, j), positive from i to j."""
-    demands = demand_matrix(network)
+    demands, unit = demand_matrix(network), float(Fraction(flow.get("unit", 0)))
     trees = [_Tree(network, listed) for listed in flow.get("trees", [])]
     by_source = defaultdict(list)
     for source, edges, amounts in flow.get("sources", []):
         by_source[source].append((np.array(edges, np.intp), np.array(amounts, float)))
-    for block in _blocks(np.arange(network.n)):
+    for block in np.array_split(np.arange(network.n), 1 + network.n // _SOURCES_AT_ONCE):
         rows = np.zeros((len(block), len(network.edges)))
         for tree in trees:
             if len(sending := np.flatnonzero(tree.weights[block])):
@@ -106,4 +95,4 @@ def source_flows(network: Network, flow: dict[str, Any]) -> Iterator[tuple[int, 
         for source, row in zip(block.tolist(), rows, strict=True):
             for edges, amounts in by_source[source]:
                 np.add.at(row, edges, amounts)
-            yield source, row * _unit(flow)
+            yield source, row * unit

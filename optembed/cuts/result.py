@@ -79,7 +79,7 @@ class CutResult(Result):
     @cached_property
     def loads(self) -> Floats:
         """The total flow on each of `network.edges`, under the certificate's concurrent flow."""
-        return edge_loads(self.network, self.certificate.get("flow", {}))
+        return edge_loads(self.certificate)
 
     def write_lengths(self, path: FilePath) -> None:
         """Write a CSV row for each edge: its ends, capacity, LP length, load, and 1 if cut."""

@@ -130,12 +130,15 @@ class _Search:
         if not leaving.any():
             return False
         self.cuts["improved"] = Cut(piece == leaving.argmax(), 0.0)
-        has_zeros = not network.capacities.all()
+        where, remedy = "", "--largest-component cuts that one alone"
+        if not network.capacities.all():
+            where, remedy = (
+                " without its edges of capacity 0",
+                "--weight none makes every capacity 1",
+            )
         self.notices.append(
-            f"the graph falls into {len(sizes):,} components"
-            f"{' once edges of capacity 0 are left out' if has_zeros else ''}, the largest with "
-            f"{sizes.max():,} of {network.n:,} vertices, so the sparsest cut has sparsity 0"
-            f"{'' if has_zeros else '; --largest-component cuts that one alone'}"
+            f"the graph falls into {len(sizes):,} components{where}, so the sparsest cut is 0; "
+            f"the largest has {sizes.max():,} of {network.n:,} vertices, and {remedy}"
         )
         return True
 
@@ -206,7 +209,8 @@ class _Search:
 
     def result(self) -> CutResult:
         network, mask = self.network, self.side
-        shown = {name: cut for name, cut in self.cuts.items() if self.rounding in (name, None)}
+        rounded = self.cuts if self.bounds.upper else {}  # components need no rounding
+        shown = {name: cut for name, cut in rounded.items() if self.rounding in (name, None)}
         if self.rounding and not shown and self.bounds.upper:
             self.notices.append(
                 f"stopped before {self.rounding} rounding; this is the best cut met"
