@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.linalg import qr
+from scipy.linalg import norm, qr
 from scipy.sparse.linalg import lsmr
 
 from optembed.base.arrays import Floats
@@ -16,7 +16,7 @@ from optembed.recovery.problem import ROUNDING, Point, Problem
 from optembed.recovery.span import Span, nonnegative_fit
 
 SOLVERS = ("native", "highs", "scs")
-_NEGLIGIBLE_NOISE = 1e-11  # of |b|; the direction of so small a residual is lost in rounding
+_NEGLIGIBLE = 1e-11  # of |b|; the direction of so small a residual is lost in rounding
 
 
 class Answer(NamedTuple):
@@ -30,33 +30,44 @@ class Answer(NamedTuple):
 
 def solve(problem: Problem, solver: str, budget: Budget) -> Answer:
     """Run the chosen back end. Behind the native one stand HiGHS and, under noise, SCS."""
-    size = float(np.linalg.norm(problem.b))
+    size = float(norm(problem.b))
     if (x := _costless_fit(problem)) is not None:
         return Answer(x, problem.zero().y, True, solver)
     # Aim a little inside the noise, so that the exact residual does not pass it.
-    aimed = problem.noise - ROUNDING * size if problem.noise > _NEGLIGIBLE_NOISE * size else 0.0
+    aimed = problem.noise - ROUNDING * size if problem.noise > _NEGLIGIBLE * size else 0.0
     inner = replace(problem, noise=aimed)
-    found = {solver: _run(inner, solver, budget)}
-    gap = inner.gap(found[solver])
-    if gap > 10 * EXACT_GAP and not problem.is_operator:
-        if np.isinf(gap):
-            nearest = _least_squares(problem)
-            if not problem.fits(nearest.x):
-                return Answer(*nearest, False, "least squares")
-            # Its norm is an upper bound, which is better than none when time is up.
-            found["least squares"] = Point(nearest.x, (found[solver] or Point(*nearest)).y)
-        if solver == "native":
-            fallback = "scs" if aimed else "highs"
-            found = {fallback: _run(inner, fallback, budget)} | found
-    name = min(found, key=lambda name: problem.gap(found[name]))
-    point = found[name] or problem.zero()
-    return Answer(*point, problem.fits(point.x), name)
+    first = _run(inner, solver, budget)
+    if problem.is_operator or _is_exact(inner, first):
+        point = first or problem.zero()
+        return Answer(*point, problem.fits(point.x), solver)
+    found = [(solver, first)]
+    if np.isinf(inner.gap(first)):
+        nearest = _least_squares(problem)
+        if not problem.fits(nearest.x):
+            return Answer(*nearest, False, "least squares")
+        # Its norm is an upper bound, which is better than none when time is up.
+        y = problem.feasible_dual(problem.b) if first is None else first.y
+        found.append(("least squares", Point(nearest.x, y)))
+    reference = solver if solver != "native" else "scs" if aimed else "highs"
+    for run in [_run] * (reference != solver) + [_run_orthonormalized]:
+        found.append((reference, last := run(inner, reference, budget)))
+        if last is not None and _is_exact(inner, last):
+            return Answer(*last, True, reference)
+    name, best = min(found, key=lambda item: problem.gap(item[1]))
+    assert best is not None  # the first point fits, or else the least-squares one does
+    return Answer(*best, True, name)
+
+
+def _is_exact(problem: Problem, point: Point | None) -> bool:
+    if point is None or problem.gap(point) > 10 * EXACT_GAP:
+        return False
+    return problem.residual(point.x) <= problem.noise + _NEGLIGIBLE * float(norm(problem.b))
 
 
 def _costless_fit(problem: Problem) -> Floats | None:
     """An x of weighted norm zero that fits, if there is one. No back end is needed for it."""
     x, free = problem.zero().x, np.flatnonzero(problem.weights == 0)
-    size = np.linalg.norm(problem.b)
+    size = norm(problem.b)
     if size <= problem.noise:
         return x
     if not len(free):
@@ -76,6 +87,17 @@ def _run(problem: Problem, solver: str, budget: Budget) -> Point | None:
     else:
         point = _search_beside_free_columns(problem, budget)
     return None if point is None else polish(problem, point)
+
+
+def _run_orthonormalized(problem: Problem, solver: str, budget: Budget) -> Point | None:
+    """The same equations with orthonormal rows, for a matrix whose rows are nearly dependent."""
+    n = len(problem.weights)
+    if problem.noise or budget.stop_reason or not problem.can_factor(n):
+        return None
+    rows = Span(problem.columns(np.arange(n)).T)
+    basis = rows.orthonormal
+    point = _run(replace(problem, matrix=basis.T, b=rows.dual(problem.b) @ basis), solver, budget)
+    return point and polish(problem, Point(point.x, rows.coefficients(basis @ point.y)))
 
 
 def _search(problem: Problem, budget: Budget) -> Point | None:
@@ -105,7 +127,7 @@ def _search_beside_free_columns(problem: Problem, budget: Budget) -> Point | Non
     complement = qr(columns[:, span.basis])[0][:, len(span.basis) :]
     b = complement.T @ problem.b
     x, y = problem.zero()
-    size = float(np.linalg.norm(b))
+    size = float(norm(b))
     if len(priced) and size > problem.noise:
         matrix = np.ascontiguousarray(complement.T @ problem.matrix[:, priced])
         reduced = Problem(matrix, b / size, problem.weights[priced], problem.noise / size)

@@ -17,24 +17,26 @@ class Span:
         pivots = np.abs(np.diag(r))
         rank = int((pivots > _DEPENDENT * pivots.max(initial=0)).sum())
         self.basis, self.rest = order[:rank], order[rank:]
-        self._q, self._r = q[:, :rank], r[:rank, :rank]
+        self.orthonormal, self._r = q[:, :rank], r[:rank, :rank]
 
     def coefficients(self, vector: Floats) -> Floats:
         """The combination of the basis that is nearest to the vector, with zeros for the rest."""
         found = np.zeros((self.count, *vector.shape[1:]))
-        found[self.basis] = solve_triangular(self._r, self._q.T @ vector, check_finite=False)
+        found[self.basis] = solve_triangular(
+            self._r, self.orthonormal.T @ vector, check_finite=False
+        )
         return found
 
     def outside(self, vectors: Floats) -> Floats:
         """The part orthogonal to every column. The second pass removes the first's rounding."""
         for _ in range(2):
-            vectors = vectors - self._q @ (self._q.T @ vectors)
+            vectors = vectors - self.orthonormal @ (self.orthonormal.T @ vectors)
         return vectors
 
     def dual(self, targets: Floats) -> Floats:
         """The shortest y whose products with the basis columns are their targets."""
         inner = solve_triangular(self._r, targets[self.basis], trans="T", check_finite=False)
-        return self._q @ inner
+        return self.orthonormal @ inner
 
 
 def nonnegative_fit(columns: Floats, vector: Floats) -> Floats:
