@@ -11,6 +11,7 @@ from optembed.base.budget import Budget, check_seed
 from optembed.base.errors import InputError
 from optembed.base.limits import MAX_SOLVER_POINTS, require_at_most
 from optembed.base.numbers import exact
+from optembed.certificates import Rejected
 from optembed.experiments.expansion import expansion
 from optembed.formats.loading import is_builtin_name, load
 from optembed.formats.options import one_of
@@ -103,11 +104,18 @@ def lower_bound(
 
 
 def _run(method: str, request: Request) -> BoundResult:
-    return replace(METHODS[method](request), method=method, n=request.metric.n)
+    try:
+        return replace(METHODS[method](request), method=method, n=request.metric.n)
+    except Rejected:
+        raise NotApplicable(
+            f"rounding spoiled the {method} inequality, since the weights differ too much in "
+            "size. Drop the smallest, or try another method."
+        ) from None
 
 
 def _ranked(request: Request) -> BoundResult:
-    options, found, notices = request.options, [], []
+    options, notices = request.options, []
+    found: list[BoundResult] = []
     for method in METHODS:
         if method == "volume" and options.dim is None and options.distortion is None:
             continue

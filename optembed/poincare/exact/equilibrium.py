@@ -54,7 +54,7 @@ class Equilibrium:
         self.classes, self.estimate, self.active = classes, estimate, estimate.active()
         self.is_near = estimate.shares[self.active] > 0
         self._linked = np.isin(classes.table, self.active)
-        self._touched = self._linked.any(axis=1)
+        self._touched = np.asarray(self._linked.any(axis=1))
         self.used = np.flatnonzero(whole | self._touched[classes.examples].all(axis=1))
         self.slack = np.setdiff1d(self.used, self.active)
 

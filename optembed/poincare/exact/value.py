@@ -1,7 +1,7 @@
 """`closed_form`: the square of the least Euclidean distortion, if it is a simple number."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -14,7 +14,7 @@ from optembed.base.arrays import Ints
 from optembed.base.errors import InputError
 from optembed.base.numbers import exact, sqrt_up
 from optembed.certificates import Rejected
-from optembed.certificates.metrics import read_metric
+from optembed.certificates.metrics import Distances, read_metric
 from optembed.poincare.classes import PairClasses
 from optembed.poincare.exact.centre import central_estimate
 from optembed.poincare.exact.equilibrium import Equilibrium, Estimate
@@ -29,13 +29,18 @@ _ENOUGH_DIGITS = 11
 
 class _Effort(NamedTuple):
     points: int
+    proved_points: int  # in an exact check of a tight inequality
     unknowns: int  # in Newton's method
     centred_points: int  # in a second solve
     elimination: int  # points times the squared dimension of an exact embedding
 
 
-_CHEAP = _Effort(points=300, unknowns=300, centred_points=16, elimination=10**5)
-_THOROUGH = _Effort(points=2_100, unknowns=1_500, centred_points=45, elimination=10**7)
+_CHEAP = _Effort(
+    points=1_100, proved_points=300, unknowns=300, centred_points=16, elimination=10**5
+)
+_THOROUGH = _Effort(
+    points=2_100, proved_points=2_100, unknowns=1_500, centred_points=45, elimination=10**7
+)
 
 
 @dataclass(frozen=True)
@@ -69,7 +74,7 @@ def closed_form(
     """The squared optimum as a rational or quadratic irrational, or None if none is found.
 
     `certificate` is a tight l2 certificate for `metric`, as `euclidean_distortion` returns.
-    Unless `thorough`, only what takes a fraction of a second is tried.
+    Unless `thorough`, only what costs little beside the solve is tried.
     """
     require_euclidean(metric, certificate)
     effort = _THOROUGH if thorough else _CHEAP
@@ -99,7 +104,7 @@ class _Search:
         return PairClasses.of(self.distances)
 
     @cached_property
-    def exact_metric(self) -> Any:
+    def exact_metric(self) -> Distances:
         return read_metric(self.certificate["instance"])
 
     def run(self) -> ClosedForm | None:
@@ -114,7 +119,7 @@ class _Search:
                 if not self.lower * (1 - 1e-13) <= value <= self.upper * (1 + 1e-13):
                     continue
                 square = recognise(value, solution.digits)
-                if square is None or square.coefficient:
+                if square is None or square.coefficient or self.n > self.effort.proved_points:
                     break
             if proof := self._exact_proof(estimate, square.rational):
                 return ClosedForm(square, proof)
@@ -164,10 +169,10 @@ class _Search:
             return np.insert(found.numerators * Fraction(1, found.denominator), j, 0)
 
         proof = self._check(TRIVIAL, squared_from, Fraction(1))
-        return proof and ClosedForm(Surd(Fraction(1)), proof)
+        return None if proof is None else ClosedForm(Surd(Fraction(1)), proof)
 
     def _check(
-        self, inequality: Inequality, squared_from: Any, square: Fraction
+        self, inequality: Inequality, squared_from: Callable[[int], Numbers], square: Fraction
     ) -> dict[str, Any] | None:
         """The certificate, if the checker finds that both its bounds have exactly this square."""
         points = integer_points(squared_from, math.isqrt(self.effort.elimination // self.n))

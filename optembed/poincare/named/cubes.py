@@ -4,6 +4,8 @@ Any 2**k points, taken as the corners of a cube, have squared long diagonals tha
 the squared edges in l2 (Enflo). So a search may guess freely; a poor guess gives a weak bound.
 """
 
+from itertools import combinations
+
 import numpy as np
 
 from optembed.base.arrays import Floats, Ints
@@ -23,14 +25,17 @@ def cube_inequality(corners: Ints) -> Inequality:
     return Inequality(Weights.summed(diagonals), Weights.summed(edges))
 
 
-def best_quadrilateral(request: Request) -> Ints:
-    """The corners with the longest diagonals for their sides; two of them may coincide."""
-    squares, n = request.distances**2, request.metric.n
+def best_quadrilateral(distances: Floats, starts: Ints) -> Ints:
+    """The corners with the longest diagonals for their sides; two of them may coincide.
+
+    Among many points, the search begins with diagonals from `starts`.
+    """
+    squares, n = distances**2, len(distances)
     if n <= _ALL_QUADRILATERALS:
-        found = [_complete(squares, a, c) for a, c in zip(*np.triu_indices(n, 1), strict=True)]
+        found = [_complete(squares, a, c) for a, c in combinations(range(n), 2)]
         return max(found, key=lambda entry: round(entry[0], 12))[1]
     found = []
-    for a in request.sample(60):
+    for a in starts:
         by_distance = np.argsort(squares[a], kind="stable")
         for c in by_distance[np.unique(np.geomspace(2, n - 1, 20).astype(int))]:
             _, (_, b, d, _) = first = _complete(squares, a, c)

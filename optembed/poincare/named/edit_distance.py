@@ -8,6 +8,7 @@ By the KKL theorem C = O(1 / log k). Here C is computed: over all cuts while the
 and otherwise from an eigenvalue, which cannot see the logarithm.
 """
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -46,7 +47,9 @@ def edit_distance(request: Request) -> BoundResult:
         details["worst_cut"] = [request.metric.labels[x] for x in point[side > 0]]
         details["its_influences"] = influences(side).tolist()
     argument = "all pairs against flips of one bit and cyclic shifts"
-    return certified(proved.certificate, proved.verdict, argument, **details)
+    result = certified(proved.certificate, proved.verdict, argument, **details)
+    notice = "this inequality wins only on far longer strings; try `distortion --norm l1`"
+    return replace(result, notices=(notice,)) if result.lower == 1 else result
 
 
 def _spell(d: Floats) -> Ints | None:
@@ -77,5 +80,7 @@ def _spell(d: Floats) -> Ints | None:
                 return found
         return None
 
-    # Only the constant strings are as far from the rest as in the Hamming cube.
-    return extend(np.array([table.sum(axis=1).argmax()]))
+    # The string of zeros is one of 2 k that are as far from the rest as in the Hamming cube.
+    origins = np.flatnonzero(table.sum(axis=1) == k * len(d) // 2)[: 2 * k]
+    spellings = (extend(np.array([origin])) for origin in origins)
+    return next((point for point in spellings if point is not None), None)

@@ -39,7 +39,7 @@ class _Walk(NamedTuple):
 
     def ratios(self, costs: Floats, steps: Ints) -> Floats:
         """For each t, the mean cost of t steps over t times the mean cost of one."""
-        shares = np.vecdot(self.modes, costs @ self.modes, axis=0)
+        shares = (self.modes * (costs @ self.modes)).sum(axis=0)
         return np.asarray(self.rates ** steps[:, None] @ shares / (steps * (self.rates @ shares)))
 
     def inequality(self, steps: int) -> Inequality:

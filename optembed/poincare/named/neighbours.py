@@ -13,6 +13,7 @@ from optembed.spaces.sources import GraphSource
 
 DENSE_POINTS = 1_500  # up to which an inequality may weigh every pair
 _NEAREST = 5
+_MAX_DEGREE = 100  # on average, past which the shortest pairs are not worth a trial
 _WEIGHT_RANGE = 1e9  # within which floating point still finds the constant
 
 
@@ -47,6 +48,8 @@ def _edge_sets(request: Request) -> dict[str, Ints]:
         "the shortest pairs that connect all points": short,
         f"a spanning tree and each point's {k} nearest": close | close.T,
     }
+    if short.sum() > _MAX_DEGREE * len(d):
+        links = dict([links.popitem()])
     return {name: np.argwhere(np.triu(joined, 1)) for name, joined in links.items()}
 
 

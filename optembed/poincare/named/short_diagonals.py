@@ -35,7 +35,8 @@ class Witness(NamedTuple):
 
 
 def short_diagonals(request: Request) -> BoundResult:
-    quadrilateral, cube = best_quadrilateral(request), best_cube(request)
+    quadrilateral = best_quadrilateral(request.distances, request.sample(60))
+    cube = best_cube(request)
     nest, labels = best_nest(request), request.metric.labels
     a, b, d, c = quadrilateral.tolist()
     sides = [(1, Nest(end, mid)) for end in (a, c) for mid in (b, d)]
@@ -90,7 +91,7 @@ def _by_formula(witness: Witness, options: Options) -> BoundResult:
 
 def _nest_witness(request: Request, argument: str, nest: Nest) -> Witness:
     def total(weights: Weights) -> Exact:
-        return weights.values @ weights.exact_squares(request.exact_metric)
+        return sum(weights.values * weights.exact_squares(request.exact_metric))
 
     alone, whole = nest.inequality(1), nest.inequality(2)
     first, last = (Fraction(total(far), total(whole.near)) for far in (alone.far, whole.far))

@@ -1,6 +1,5 @@
 """`simplify`: from the solver's certificate to one that a reader can take in."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -17,6 +16,7 @@ from optembed.certificates import Rejected, Verdict
 from optembed.poincare.classes import PairClasses
 from optembed.poincare.exact.value import ClosedForm, closed_form, require_euclidean
 from optembed.poincare.inequality import TRIVIAL, Inequality
+from optembed.poincare.named.cubes import best_quadrilateral, cube_inequality
 from optembed.poincare.result import show_root
 from optembed.poincare.short.rounding import whole_weights
 from optembed.poincare.short.table import Row, weight_table
@@ -29,7 +29,6 @@ _EXCESS_KEPT = 0.9  # of the bound's excess over 1, since 99% of 1.005 says noth
 _PRUNING_MILLISECONDS = 4_000
 _ROWS_SHOWN = 30
 _PAIRS_SHOWN = 6
-_UNFOLDED_POINTS = 60  # up to which single pairs are tried as well as classes
 
 Candidate = tuple[int, Inequality]  # and its number of terms
 
@@ -152,19 +151,19 @@ def _candidates(
     if full == 1:
         yield 0, TRIVIAL
     distances = metric.distances / metric.distances.max()
-    classes, pairs = PairClasses.of(distances), PairClasses.singletons(metric.n)
-    is_symmetric = classes.sizes.mean() >= 2
-    start = _terms(classes if is_symmetric else pairs, given, distances)
+    classes = PairClasses.of(distances)
+    if classes.sizes.mean() < 2:  # then single pairs are as short, and easier to read
+        classes = PairClasses.singletons(metric.n)
+    start = _terms(classes, given, distances)
     if closed is not None and not closed.square.coefficient:
-        found = list(_lossless(start, float(closed.square)))
-        # One small subspace may say as much as all its symmetric copies do.
-        if (
-            is_symmetric
-            and metric.n <= _UNFOLDED_POINTS
-            and min(map(_length, found), default=math.inf) > 6
-        ):
-            found += _lossless(_terms(pairs, given, distances), float(closed.square))
-        yield from sorted(found, key=_length)
+        # One quadrilateral may say as much as all its symmetric copies do.
+        optimum = float(closed.square)
+        four = cube_inequality(best_quadrilateral(distances, given.points[:20]))
+        if four.ratio(distances, 2) >= optimum * (1 - 1e-12):
+            yield len(four.far) + len(four.near), four
+        allowance = Allowance(_PRUNING_MILLISECONDS / 2)
+        for terms in (start.pruned(optimum * (1 - 1e-4), allowance, sharpness=2e4), start):
+            yield from _rounded(terms, optimum, _SMALL_WEIGHT)
     # Aim a little high, since the printed bound is rounded down and the optimum lies above it.
     target = min(least * (1 + 1e-5), full) ** 2
     # Pruning may use up most of what can be lost, and leaves the rest to rounding.
@@ -174,20 +173,6 @@ def _candidates(
         more = start.pruned(target + 0.8 * (full**2 - target), Allowance(_PRUNING_MILLISECONDS))
         yield from _rounded(more, target, _SMALL_WEIGHT)
     yield from _rounded(fewest, target, _ANY_WEIGHT)
-
-
-def _lossless(start: Terms, optimum: float) -> Iterator[Candidate]:
-    allowance = Allowance(_PRUNING_MILLISECONDS / 4)
-    fewest = start.pruned(optimum * (1 - 1e-4), allowance, sharpness=2e4)
-    yield from _rounded(fewest, optimum, _SMALL_WEIGHT)
-    if fewest is not start:
-        yield from _rounded(start, optimum, _SMALL_WEIGHT)
-
-
-def _length(candidate: Candidate) -> float:
-    """Between the number of terms and the number of pairs, since a reader needs both."""
-    terms, inequality = candidate
-    return math.sqrt(terms * (len(inequality.far) + len(inequality.near)))
 
 
 def _rounded(terms: Terms, target: float, largest: int) -> Iterator[Candidate]:
@@ -203,7 +188,7 @@ def _terms(classes: PairClasses, given: Inequality, distances: Floats) -> Terms:
     for floor in (1e-6 * np.abs(shares).max(), 0):
         chosen = np.flatnonzero(np.abs(shares) > floor)
         pairs, term = classes.members(chosen)
-        unit = np.bincount(term, distances[tuple(pairs.T)] ** 2)
+        unit = np.bincount(term, distances[tuple(pairs.T)] ** 2).astype(float)
         found.append(
             Terms(pairs, term, shares[chosen] < 0, unit, np.abs(shares[chosen])).best_part()
         )

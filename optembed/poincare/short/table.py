@@ -42,7 +42,7 @@ def weight_table(certificate: Mapping[str, Any]) -> list[Row]:
 
     def rows(side: str, weights: Weights) -> list[Row]:
         groups = defaultdict(list)
-        squares = weights.exact_squares(metric) if len(weights) else []
+        squares: Any = weights.exact_squares(metric) if len(weights) else []
         for (i, j), *key in zip(weights.pairs.tolist(), squares, weights.values, strict=True):
             groups[tuple(key)].append((i, j))
         return [

@@ -83,8 +83,8 @@ class Terms:
 
     def only(self, kept: Mask) -> "Terms":
         inside, number = kept[self.term], np.cumsum(kept) - 1
-        rest = (values[kept] for values in (self.is_far, self.unit, self.shares))
-        return Terms(self.pairs[inside], number[self.term[inside]], *rest)
+        pairs, term = self.pairs[inside], number[self.term[inside]]
+        return Terms(pairs, term, self.is_far[kept], self.unit[kept], self.shares[kept])
 
     def best_part(self) -> "Terms":
         """Drop the far terms that near ones do not connect, and keep the best separate piece."""
