@@ -10,6 +10,8 @@ from optembed.base.errors import InputError
 from optembed.formats.decoding import require_expansion
 from optembed.formats.document import Document
 
+FREE_ARRAY_EXPANSION = 2**30  # a dense matrix that is mostly 0 shrinks a thousandfold
+
 
 @contextmanager
 def reporting_damage(what: str) -> Iterator[None]:

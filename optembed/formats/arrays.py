@@ -22,9 +22,11 @@ from optembed.formats.decoding import source_name
 from optembed.formats.delimited.grid import Grid
 from optembed.formats.delimited.headings import Frame, split_headings
 from optembed.formats.delimited.points import read_points as read_rows
+from optembed.formats.delimited.points import text_columns
 from optembed.formats.detection import detect, format_named
-from optembed.formats.document import Document, naming, on_line, shown
+from optembed.formats.document import Document, Line, naming, on_line
 from optembed.formats.edges import find_name
+from optembed.formats.numerals import not_a_number
 from optembed.formats.options import ReadOptions, one_of
 from optembed.formats.picking import pick_instance
 from optembed.formats.readers import matlab, matrix_market, npy, npz, xlsx
@@ -73,7 +75,7 @@ def read_vector(
 def read_points(source: FilePath, **options: Any) -> tuple[list[str], Floats, list[str]]:
     """The labels and real coordinates of a file's rows, repeats included, and notices."""
     notices: list[str] = []
-    points = _read(source, ("points", "X"), notices, options)
+    points = _read(source, ("points", "X"), notices, options, allow_text=True)
     values = _dense(points.values)
     if values.dtype.kind == "c":
         raise InputError(f"{source_name(source)}: the coordinates are complex. Give real numbers.")
@@ -89,7 +91,11 @@ def _dense(values: Any) -> Any:
 
 
 def _read(
-    source: FilePath, names: Sequence[str], notices: list[str] | None, options: dict[str, Any]
+    source: FilePath,
+    names: Sequence[str],
+    notices: list[str] | None,
+    options: dict[str, Any],
+    allow_text: bool = False,
 ) -> Points:
     chosen = ReadOptions(**{"kind": "points", **options})
     path, _, member = os.fsdecode(source).rpartition(":")
@@ -97,14 +103,14 @@ def _read(
         source, chosen = path, replace(chosen, pick=member)
     with naming(source_name(source)):
         document = Document.open(source, chosen)
-        points = _parse(document, names)
+        points = _parse(document, names, allow_text)
         points.values = _finite(points.values)
     if notices is not None:
         notices += [f"{document.name}: {notice}" for notice in document.notices]
     return points
 
 
-def _parse(document: Document, names: Sequence[str]) -> Points:
+def _parse(document: Document, names: Sequence[str], allow_text: bool) -> Points:
     named = document.options.format
     form = (detect(document) if named is None else format_named(named)).name
     if form == "npy":
@@ -116,8 +122,8 @@ def _parse(document: Document, names: Sequence[str]) -> Points:
         return Points(matrix_market.read_entries(document).matrix())
     if form == "xlsx":
         sheet = replace(pick_instance(document)[1], notices=document.notices)
-        return _grid_points(xlsx.sheet_grid(sheet))
-    return _grid_points(Grid.of(document))
+        return _grid_points(xlsx.sheet_grid(sheet), allow_text)
+    return _grid_points(Grid.of(document), allow_text)
 
 
 def _choose(document: Document, available: list[str], usual: Sequence[str]) -> str:
@@ -139,25 +145,29 @@ def _choose(document: Document, available: list[str], usual: Sequence[str]) -> s
     )
 
 
-def _grid_points(grid: Grid) -> Points:
+def _grid_points(grid: Grid, allow_text: bool) -> Points:
     if any(_is_complex(grid, row) for row in grid.rows):
-        return Points(_complex_rows(Frame(grid, None, grid.rows)))
-    frame = split_headings(grid)
+        return Points(_complex_rows(grid))
+    frame = split_headings(grid, any_numbers=True)
     if not frame.body:
-        raise InputError(f"found no numbers under {shown(grid.rows[0].text)}. Add rows of them.")
+        raise on_line(grid.rows[-1].number, "there are no numbers up to here. Add rows of them.")
+    if not allow_text and (columns := [k for k in text_columns(frame) if k > 0]):
+        word = "".join(grid.cells(frame.body[0])[columns[0] :][:1])
+        raise not_a_number(word, frame.body[0].number, f" in column {columns[0] + 1}")
     return read_rows(frame)
 
 
-def _is_complex(grid: Grid, row: Any) -> bool:
+def _is_complex(grid: Grid, row: Line) -> bool:
     has_unit = "j" in row.text or "i" in row.text
     return has_unit and any(map(_IMAGINARY.fullmatch, grid.cells(row)))
 
 
-def _complex_rows(frame: Frame) -> Any:
+def _complex_rows(grid: Grid) -> Any:
     """Numbers as Python writes them, (1+2j), or as MATLAB does, 1+2i."""
-    rows = []
+    has_header = all(cell.isidentifier() and cell not in "ij" for cell in grid.cells(grid.rows[0]))
+    frame, rows = Frame(grid, None, grid.rows[has_header:]), []
     for line in frame.body:
-        cells = frame.grid.cells(line)
+        cells = grid.cells(line)
         if len(cells) != frame.width:
             fault = f"this row has {plural(len(cells), 'cell')}, but others have {frame.width}"
             raise on_line(line.number, f"{fault}. Write complex numbers without spaces, as 1+2j.")

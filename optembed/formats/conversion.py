@@ -13,6 +13,7 @@ from optembed.base.text import plural
 from optembed.formats.content import Content, Distances, Edges, Points, Strings
 from optembed.formats.document import Document
 from optembed.formats.edges import Numbered
+from optembed.formats.numerals import is_within
 from optembed.spaces.graph import Graph, as_graph
 from optembed.spaces.tables import require_table_size, square_array
 
@@ -67,7 +68,7 @@ def pair_table(graph: Graph) -> Distances:
     require_table_size(graph.n)
     if graph.weights is None:
         raise InputError("there are no distances beside the pairs. Add them, or use --as graph.")
-    if not all(weight == 0 or 1e-300 < abs(weight) < 1e300 for weight in graph.weights):
+    if not all(is_within(weight, 1e-300, 1e300) for weight in graph.weights):
         raise InputError("a distance is outside the range of floats. Use other units.")
     entries = np.array([*graph.weights, 0], object)
     floats = np.array([*map(float, graph.weights), np.nan])
@@ -144,7 +145,7 @@ def sparse_content(matrix: Any, document: Document, labels: list[str] | None = N
         return array_content(matrix.toarray(), document, labels)
     entries = sp.coo_array(sp.csr_array(matrix))
     proper = entries.data[entries.row != entries.col]
-    n, zeros = matrix.shape[0], len(proper) - np.count_nonzero(proper)
+    n, zeros = matrix.shape[0], int((proper == 0).sum())
     is_table = len(proper) == n * (n - 1) and not entries.diagonal().any()
     if is_table and kind is None and not document.for_cut:
         return Distances(entries.toarray(), labels)

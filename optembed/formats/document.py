@@ -72,6 +72,14 @@ class Document:
             if (text or blank) and not text.startswith(comment)
         ]
 
+    def each_line(self) -> Iterator[Line]:
+        """The lines that hold anything, stripped, one at a time."""
+        for number, match in enumerate(
+            re.finditer("^.*", self.text, re.MULTILINE), self.first_line
+        ):
+            if text := match[0].strip():
+                yield Line(number, text)
+
     def line_at(self, offset: int) -> int:
         return self.first_line + self.text.count("\n", 0, offset)
 

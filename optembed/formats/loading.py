@@ -88,7 +88,7 @@ def load_network(
     if not isinstance(found.content, Edges):
         raise InputError(
             f"{found.name or 'the input'} is not a graph, and a cut needs one. Give a graph, "
-            "or use --as graph to take the entries of a table as capacities."
+            "or use --as graph to take its rows as edges or its table as capacities."
         )
     if isinstance(demands, str | os.PathLike):
         demands = read_demands(demands, chosen, found.notices)
@@ -186,8 +186,9 @@ def _resembles_adjacency(values: Any) -> bool:
     """Whether so many entries off the diagonal are 0 that they may mean "no edge"."""
     if not isinstance(values, np.ndarray) or values.ndim != 2 or len(values) < 3:
         return False
-    zeros = values.size - np.count_nonzero(values) - len(values)
-    return bool(zeros >= (values.size - len(values)) / 4)
+    rows = values[:: 1 + len(values) // 100]
+    zeros = rows.size - np.count_nonzero(rows) - len(rows)
+    return bool(zeros >= (rows.size - len(rows)) / 4)
 
 
 def _repaired(metric: Metric) -> Metric:

@@ -72,7 +72,7 @@ class Notation:
         if is_short and 0 < abs(value := float(plain or 0)) < math.inf:
             return value
         number = self.exact(word, line)
-        if number and not 1e-320 < abs(number) < 1e308:
+        if not is_within(number, 1e-320, 1e308):
             raise on_line(line, f"{shown(word)} is outside the range of floats. Use other units.")
         return float(number)
 
@@ -89,13 +89,17 @@ class Notation:
             return None
         if any(e in text and tiny.search(text) for text in texts for e, tiny in _TINY):
             return None  # NumPy would round it to 0
-        try:
-            values = np.loadtxt(
-                texts, delimiter=delimiter, comments=None, quotechar='"', ndmin=2, **options
-            )
-        except ValueError:
-            return None
-        return values if len(values) == len(texts) and np.isfinite(values).all() else None
+        options |= {"delimiter": delimiter, "comments": None, "quotechar": '"', "ndmin": 2}
+        is_integral = not any(mark in text for text in texts for mark in ".eEnN")
+        for dtype in (np.int64, float) if is_integral else (float,):  # integers parse much faster
+            try:
+                values = np.loadtxt(texts, dtype, **options).astype(float, copy=False)
+            except ValueError:
+                continue
+            is_in_range = np.abs(values).max() < (math.inf if dtype is float else 2**62)
+            if is_in_range and len(values) == len(texts):
+                return values
+        return None
 
 
 POINT = Notation(".", _grouped(", '’", r"\."))
@@ -116,6 +120,11 @@ def is_whole(word: str) -> bool:
 def is_text(word: str) -> bool:
     """Whether `word` is neither a number nor something that stands where a number should."""
     return not (word.lower() in MISSING or is_number(word) or _FAILED.fullmatch(word))
+
+
+def is_within(number: Exact, smallest: float, largest: float) -> bool:
+    """Whether `number` is 0 or has a size in this range."""
+    return number == 0 or smallest <= number <= largest or smallest <= -number <= largest
 
 
 def not_a_number(word: str, line: int, where: str = "") -> InputError:

@@ -85,7 +85,7 @@ class Graph:
         inside = self.take_edges(np.flatnonzero(keep[self.edges[:, 0]]))
         graph = replace(
             inside,
-            labels=[self.labels[k] for k in np.flatnonzero(keep)],
+            labels=[self.labels[k] for k in np.flatnonzero(keep).tolist()],
             edges=(np.cumsum(keep) - 1)[inside.edges],
         )
         return graph, [

@@ -4,9 +4,10 @@ Each source gives floats to compute with, and exact numbers for a certificate to
 """
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from optembed.base.numbers import Exact, encode, exact
 Typed = Callable[[], Any]
 
 EXACT_NORMS = {1.0: "l1", 2.0: "l2", math.inf: "linf"}
+_SHORT_DECIMAL = re.compile(r"(-?(?:0|[1-9][0-9]{0,30}))(?:\.([0-9]{0,30}))?")
 
 
 def encode_floats(values: Floats) -> list[Any]:
@@ -32,7 +34,20 @@ def encode_floats(values: Floats) -> list[Any]:
 
 
 def _encode_typed(values: Any) -> list[Any]:
-    return [encode(exact(value)) for value in values.tolist()]
+    return list(map(_encode_entry, values.tolist()))
+
+
+def _encode_entry(entry: Any) -> int | str:
+    """Short decimals, which most tables are made of, need no arithmetic."""
+    if type(entry) is str and (match := _SHORT_DECIMAL.fullmatch(entry)):
+        whole, places = match[1], (match[2] or "").rstrip("0")
+        return f"{whole}.{places}" if places else int(whole)
+    return encode(exact(entry))
+
+
+def _portable(typed: Typed | None) -> Typed | None:
+    """The same entries from something that can be pickled, as a reader's closure cannot."""
+    return typed and partial(np.asarray, typed())
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +56,9 @@ class TableSource:
 
     table: Floats
     typed: Typed | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return TableSource, (self.table, _portable(self.typed))
 
     def rows(self, indices: Ints) -> Floats:
         return self.table[indices]
@@ -85,6 +103,9 @@ class PointSource:
     points: Floats
     p: float = 2.0
     typed: Typed | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return PointSource, (self.points, self.p, _portable(self.typed))
 
     def rows(self, indices: Ints) -> Floats:
         if self.p in EXACT_NORMS:

@@ -22,6 +22,7 @@ from optembed.spaces.sources import TableSource, Typed
 Place = Callable[[int, int], str]  # where entry (i, j) stands in its file, such as "on line 4"
 
 ROUNDING = 1e-9  # relative differences up to this are taken for floating-point noise
+_TILE = 256
 _exact_entries = np.frompyfunc(exact, 1, 1)
 _COMBINE: dict[str, Callable[[Any, Any], Any]] = {
     "mean": lambda a, b: (a + b) * Fraction(1, 2) if a.dtype == object else (a + b) / 2,
@@ -114,6 +115,8 @@ class Table:
             raise InputError(f"--symmetrize must be mean, min or max, not {symmetrize!r}.")
         if repair not in (None, "closure"):
             raise InputError(f"--repair must be closure, not {repair!r}.")
+        if not repair and _is_flawless(self.values):
+            return TableSource(self.values, self.typed), np.arange(len(self.values))
         self._check_entries()
         self._symmetrize(symmetrize)
         if repair:
@@ -122,7 +125,8 @@ class Table:
 
     def _entry(self, i: int, j: int) -> str:
         where = f" {self.place(i, j)}" if self.place else ""
-        return f"d({self.labels[i]}, {self.labels[j]}) = {self.values[i, j]:.15g}{where}"
+        value = "" if np.isnan(self.values[i, j]) else f" = {self.values[i, j]:.15g}"
+        return f"d({self.labels[i]}, {self.labels[j]}){value}{where}"
 
     def _refuse(self, faulty: Any, fault: str, remedy: str) -> None:
         if faulty.any():
@@ -192,8 +196,8 @@ class Table:
     def _merge_repeats(self) -> tuple[TableSource, Ints]:
         values, typed = self.values, self.typed
         first = (values == 0).argmax(axis=1)
-        for row in np.flatnonzero((values == 0).sum(axis=1) > 1):
-            twin = first[row]
+        for row in np.flatnonzero((values == 0).sum(axis=1) > 1).tolist():
+            twin = int(first[row])
             differs = np.abs(values[row] - values[twin]) > ROUNDING * values[row]
             if differs.any():
                 other = int(differs.argmax())
@@ -210,15 +214,32 @@ class Table:
         return source, representative
 
 
+def _is_flawless(values: Floats) -> bool:
+    """Whether there is nothing to report, as is usual. Tile by tile, to stay in the cache."""
+    if np.diagonal(values).any():
+        return False
+    for top in range(0, len(values), _TILE):
+        for left in range(top, len(values), _TILE):
+            rows, columns = slice(top, top + _TILE), slice(left, left + _TILE)
+            tile = values[rows, columns]
+            fitting = np.count_nonzero((tile >= SMALLEST_WEIGHT) & (tile <= LARGEST_WEIGHT))
+            if fitting != tile.size - len(tile) * (top == left):
+                return False
+            if not np.array_equal(tile, values[columns, rows].T):
+                return False
+    return True
+
+
 def _is_last_digit(above: Floats, below: Floats, table: Floats) -> bool:
     """Whether the two triangles differ only as two roundings of one number can."""
     gap = np.abs(above - below)
-    if (gap <= 2e-7 * above).all():  # single precision
+    if (gap <= 1.01e-5 * above).all():  # single precision, or the six digits of "%g"
         return not (table == np.rint(table)).all()
     for places in range(13):
         scaled = table * 10**places
         if np.abs(scaled - np.rint(scaled)).max() < 1e-3:
-            return places >= 3 and bool((gap <= np.minimum(1.01 / 10**places, above / 100)).all())
+            slight = above / (100 if places >= 3 else 1000)
+            return places > 0 and bool((gap <= np.minimum(1.01 / 10**places, slight)).all())
     return False
 
 

@@ -230,13 +230,13 @@ def one_of_each():
     files |= {
         "points": "name,x,y,kind\nAsh,0.5,1,old\nElm,2,-3.5,old\nFir,1e1,4,new\nOak,3,3,old\n",
         "newick": "((a:1,'b c':2.5)90:1,(d:3,e:1e-1):2);\n",
-        "nexus tree": "#NEXUS\nbegin trees;\ntranslate 1 a, 2 b, 3 c;\ntree t = (1:1,2:2,3:3);\nend;\n",
+        "nexus tree": "#NEXUS\nbegin trees;\ntranslate 1 a, 2 b;\ntree t = (1:1,2:2,c:3);\nend;\n",
         "fasta": ">one\nACGT\nAC\n>two words\nAC-TAA\n>three\nttgtac\n",
         "alignment": "2 12\none  ACGTACGTAC GT\ntwo  ACGTTCGTAC GA\n",
         "words": "cold\ncord\ncard\nward\n",
         "coordinates": "DIMENSION: 3\nEDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n"
         "1 16.47 96.10\n2 14.05 98.12\n3 20.09 -2.54\nEOF\n",
-        "pajek matrix": '*Vertices 3\n1 "a"\n2 "b"\n*Matrix\n0 2 0\n2 0 3\n0 3 0\n*Arcslist\n1 2 3\n',
+        "pajek matrix": '*Vertices 3\n1 "a"\n*Matrix\n0 2 0\n2 0 3\n0 3 0\n*Arcslist\n1 2 3\n',
         "steiner": "SECTION Graph\nNodes 3\nEdges 2\nE 1 2 4\nE 2 3 5\nEND\nEOF\n",
     }
     binary = ("xlsx", "npy", "npz", "mat", "sparse npz")

@@ -1,4 +1,4 @@
-"""Faulty and ambiguous input gets a message with the place and the remedy. " / " is a line break."""
+"""Faulty or ambiguous input gets a message with a place and a remedy. " / " is a line break."""
 
 import gzip
 import io

@@ -10,6 +10,7 @@ from optembed.formats.numerals import COMMA, POINT, Notation, is_number
 _NAMED = {"tab": "\t", "\\t": "\t", "space": None, " ": None, "comma": ",", "semicolon": ";"}
 _QUOTED = re.compile(r""""[^"]*"|\{['"}].*""")
 _GLANCE = 2_000  # characters of a line that are enough to judge it by
+_PATIENCE = 100_000  # cells to search for a number that settles the decimal mark
 
 
 def named_delimiter(name: str) -> str | None:
@@ -62,20 +63,20 @@ def _is_spaced(texts: Sequence[str], delimiter: str) -> bool:
 
 
 def find_notation(
-    document: Document, delimiter: str | None, cells: Iterable[tuple[int, str]], has_commas: bool
+    document: Document, delimiter: str | None, cells: Iterable[tuple[int, str]]
 ) -> Notation:
     """The decimal mark that the `cells`, each with its line, show. 1,234 alone shows none."""
     if document.options.decimal is not None:
         return COMMA if document.options.decimal == "comma" else POINT
-    if not has_commas and delimiter != ";":
-        return POINT
     doubtful: dict[str, tuple[int, str]] = {}
-    for line, cell in cells:
+    for count, (line, cell) in enumerate(cells):
         as_point, as_comma = POINT.plain(cell), COMMA.plain(cell)
         if (as_point is None) != (as_comma is None):
             return COMMA if as_point is None else POINT
         if as_point != as_comma:
             doubtful.setdefault("," if "," in cell else ".", (line, cell))
+        if doubtful and count > _PATIENCE:
+            break
     if not doubtful:
         return POINT
     line, cell = doubtful.get(",") or doubtful["."]

@@ -99,7 +99,7 @@ def read_edge_list(grid: Grid, sizes_line: bool = True) -> Graph:
         mention_skipped(grid, body[:1])
         body = body[1:]
     if not body:
-        raise InputError("there is a header but no rows under it. Check the step that wrote it.")
+        raise on_line(grid.rows[-1].number, "this header has no rows under it. Add some.")
     rows = [grid.cells(row) for row in body]
     if grid.delimiter == "\t" and not header and any("" in cells[:3] for cells in rows):
         rows = [list(filter(None, cells)) for cells in rows]  # tabs that only align the columns
@@ -210,8 +210,9 @@ def _require_cells(
                 f"{shown(row.text.strip())} is not an edge. Give two labels on each line, "
                 "or name the file's format with --format.",
             )
-        has_words = grid.delimiter is None and not all(map(is_number, cells[2:]))
-        if len(cells) > width and (has_words or len(cells) > 3) and not cells[-1].startswith("{"):
+        if len(cells) <= width or cells[-1].startswith("{"):
+            continue
+        if len(cells) > 3 or (grid.delimiter is None and not is_number(cells[-1])):
             raise on_line(
                 row.number,
                 f"this row has {len(cells)} cells, but others have {width}. Quote any label that "

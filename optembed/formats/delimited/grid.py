@@ -12,7 +12,7 @@ from optembed.base.errors import InputError
 from optembed.base.text import plural
 from optembed.formats.delimited.dialect import find_delimiter, find_notation, named_delimiter
 from optembed.formats.document import Document, Line, on_line
-from optembed.formats.numerals import Notation, is_text, not_a_number
+from optembed.formats.numerals import Notation, is_number, not_a_number
 
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|//)")
 _SEPARATOR_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
@@ -135,25 +135,21 @@ class Grid:
 
     @cached_property
     def notation(self) -> Notation:
-        rows = self.rows
-        if self.delimiter != ";":
-            mark = '"' if self.delimiter == "," else ","
-            tails = (Line(row.number, self.first_cell(row)[1]) for row in rows if mark in row.text)
-            if not any(mark in tail.text for tail in tails) and not self._first_cells_have_commas():
-                return find_notation(self.document, self.delimiter, [], has_commas=False)
-        cells = (
-            (row.number, cell)
-            for row in rows
-            if "." in row.text or "," in row.text
-            for cell in self.cells(row)
-            if "." in cell or "," in cell
+        # Only a comma in a cell, or the semicolon that goes with one, puts the mark in doubt.
+        sign = '"' if self.delimiter == "," else ","
+        is_in_doubt = self.delimiter == ";" or any(
+            "," in cell and is_number(cell) for _, cell in self._cells_with(sign)
         )
-        return find_notation(self.document, self.delimiter, cells, has_commas=True)
+        cells = self._cells_with(".,") if is_in_doubt else []
+        return find_notation(self.document, self.delimiter, cells)
 
-    def _first_cells_have_commas(self) -> bool:
-        mark = '"' if self.delimiter == "," else ","
-        firsts = (self.first_cell(row)[0] for row in self.rows if mark in row.text)
-        return any("," in cell and not is_text(cell) for cell in firsts)
+    def _cells_with(self, signs: str) -> Iterator[tuple[int, str]]:
+        """The cells, with their lines, of the parts of rows that hold one of these signs."""
+        for row in self.rows:
+            if any(sign in row.text for sign in signs):
+                first, rest = self.first_cell(row)
+                cells = self.cells(row) if any(sign in rest for sign in signs) else [first]
+                yield from ((row.number, cell) for cell in cells if "." in cell or "," in cell)
 
     def floats(self, row: Line, labelled: bool) -> Floats:
         """The row's numbers, with NaN where one is missing, but none at the end."""

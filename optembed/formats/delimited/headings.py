@@ -31,6 +31,11 @@ class Frame:
         """The number of cells in a full row, going by the rows at both ends."""
         return max(len(self.grid.cells(row)) for row in (*self.body[:2], *self.body[-2:]))
 
+    @cached_property
+    def top_cells(self) -> list[str]:
+        """The first cells of enough rows to judge them by."""
+        return [self.grid.first_cell(row)[0] for row in self.body[:100]]
+
     def sample(self, count: int = 20) -> list[Line]:
         """Rows from all over the body."""
         return self.body[:: max(1, len(self.body) // count)]
@@ -66,15 +71,22 @@ def without_total(grid: Grid, body: list[Line]) -> list[Line]:
     return body
 
 
-def split_headings(grid: Grid) -> Frame:
-    """Set titles and the header apart from the rows of numbers."""
+def split_headings(grid: Grid, any_numbers: bool = False) -> Frame:
+    """Set titles and the header apart from the rows of numbers.
+
+    With `any_numbers` the rows follow no pattern, so a full row of numbers is never a header.
+    """
     rows, wanted = grid.rows, grid.document.options.header
     top = [grid.glance(row) for row in rows[:TOP_ROWS]]
     start = _first_data_row(grid, top)
     above, body = rows[:start], rows[start:]
+    is_numbered = len(body) > 1 and _is_numeric_header(grid, body)
+    if is_numbered and any_numbers and is_number(grid.first_cell(body[0])[0]) and wanted is None:
+        grid.document.notices.append(f"kept line {body[0].number}, which could be a header")
+        is_numbered = False
     if wanted is False or not body:
         chosen = None
-    elif (wanted and not above) or (len(body) > 1 and _is_numeric_header(grid, body)):
+    elif is_numbered or (wanted and not above):
         chosen, body = body[0], body[1:]
     else:
         chosen = _best_header(grid, above, body)
@@ -181,6 +193,6 @@ def _commented_header(grid: Grid, body: list[Line]) -> list[str] | None:
             cells = grid.cells(Line(number, text.lstrip().lstrip("#%/").lstrip(" ")))
             labels = {grid.first_cell(row)[0] for row in body[:TOP_ROWS]}
             is_full = len(cells) == len(grid.cells(body[0])) > 1 and grid.delimiter is not None
-            if is_full or len(labels & set(filter(is_text, cells))) > 1:
+            if is_full or sum(map(is_text, labels & set(cells))) > 1:
                 return cells
     return None

@@ -87,7 +87,7 @@ def _label_column(frame: Frame, names: list[str], wordy: list[int]) -> int | Non
     if options.label is not None:
         is_none = options.label.lower() == "none"
         return None if is_none else column_index(options.label, names, "--label")
-    firsts = frame.first_cells
+    firsts = frame.top_cells
     if len(names) > 1 and 0 not in wordy:
         if frame.header and _IDENTIFIER.fullmatch(names[0]) and all(firsts):
             return 0

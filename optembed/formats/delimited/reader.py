@@ -32,6 +32,7 @@ from optembed.formats.numerals import is_number, is_text, is_whole
 _COORDINATE = re.compile(
     r"[xyz]\d?|lat\w*|lon\w*|lng|(pc|dim|v|feature)[ _]?\d+|\d+", re.IGNORECASE
 )
+_FRACTIONAL = re.compile(r"-?\d*[.,]0*[1-9]\d*")
 _EDGE_WORD = re.compile(r"weight|length|capacity|cost|dist\w*|[uvij]|.*(node|vertex|id).*")
 
 
@@ -67,7 +68,10 @@ def read_grid(grid: Grid) -> Content:
         return table_or_adjacency(read_table(split_headings(grid)), document)
     is_one_row = len(trial.body) == 1 and not (trial.header or text_columns(trial))
     is_condensed = column is not None or (is_one_row and kind == "distances")
-    if wants_graph or (not is_condensed and _lists_numbered_pairs(trial)):
+    is_measured = any(map(_FRACTIONAL.fullmatch, trial.top_cells))
+    if kind == "graph" or (wants_graph and not is_measured):
+        return _read_pairs(grid)
+    if not is_condensed and _lists_numbered_pairs(trial):
         return _read_pairs(grid)
     if is_condensed or is_one_row:
         return read_condensed(split_headings(grid), column)

@@ -3,7 +3,9 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -22,23 +24,23 @@ _CORNER = 8  # rows and columns that are enough to recognise a table by
 def names_match(frame: Frame) -> bool:
     """Whether the header repeats the row labels, as only a square table's does."""
     columns = {name.casefold() for name in frame.header or () if is_text(name)}
-    labels = [label.casefold() for label in frame.first_cells[:100]]
+    labels = [label.casefold() for label in frame.top_cells]
     return 2 * sum(label in columns for label in labels) >= len(labels) > 0
 
 
 def has_labels(frame: Frame) -> bool:
     """Whether a table's first column holds labels, which may be numbers."""
-    wanted, header, firsts = frame.grid.document.options.label, frame.header, frame.first_cells
+    wanted, header, firsts = frame.grid.document.options.label, frame.header, frame.top_cells
     if wanted is not None:
         return wanted.lower() != "none"
-    if 2 * sum(map(is_text, firsts[:100])) >= len(firsts[:100]):
+    if 2 * sum(map(is_text, firsts)) >= len(firsts):
         return True
-    if header and (not header[0] or firsts in (header, header[1:])):
+    if header and (not header[0] or firsts in (header[:100], header[1:101])):
         return True
     rows = [frame.grid.glance(row) for row in frame.body[:_CORNER]]
     has_diagonal = all(len(row) > k + 1 and is_zero(row[k + 1]) for k, row in enumerate(rows))
     is_distinct = len(set(firsts)) == len(firsts) > 1 and all(map(is_whole, firsts))
-    return has_diagonal and is_distinct and frame.width == len(firsts) + 1
+    return has_diagonal and is_distinct and frame.width == len(frame.body) + 1
 
 
 def looks_like_table(frame: Frame) -> bool:
@@ -102,12 +104,12 @@ def read_table(frame: Frame) -> Distances:
     labels = _point_labels(frame, labels, columns, shape, n)
     written = shape.mask(n)
     spans = [shape.span(top + k, n) for k in range(len(rows))]
-    stretches = [
+    stretches: list[slice | Mask] = [
         slice(span.start - start, span.stop - start)
         for span, start in zip(spans, starts, strict=True)
     ]
     if shape == Shape("square", diagonal=False):
-        stretches = list(written)  # type: ignore[arg-type]
+        stretches = list(written)
     parts = [_padded(row, n)[stretch] for row, stretch in zip(rows, stretches, strict=True)]
     values, ends = np.concatenate(parts), np.cumsum([len(part) for part in parts])
     grid, body = frame.grid, frame.body
@@ -257,13 +259,16 @@ def _mirror_zeros(table: Distances, frame: Frame) -> Distances:
         return table
     if options.symmetrize or options.kind == "graph" or frame.grid.document.for_cut:
         return table
-    lower: Mask = np.tri(len(values), k=-1, dtype=bool)
-    for empty, part in ((lower, "upper"), (lower.T, "lower")):
-        if not values[empty].any() and values[empty.T].all():
-            frame.grid.document.notices.append(f"only the {part} triangle is filled; mirrored it")
-            table.values = np.where(empty, values.T, values)
-            table.typed = lambda empty=empty: np.where(empty, (words := typed()).T, words)  # type: ignore[misc]
-    return table
+    lower = np.tri(len(values), k=-1, dtype=bool)
+    part, empty = ("upper", lower) if values[0, 1] else ("lower", lower.T)
+    if values[empty].any() or not values[empty.T].all():
+        return table
+
+    def mirrored(entries: Any) -> Any:
+        return np.where(empty, entries.T, entries)
+
+    frame.grid.document.notices.append(f"only the {part} triangle is filled; mirrored it")
+    return replace(table, values=mirrored(values), typed=lambda: mirrored(typed()))
 
 
 def condensed_column(frame: Frame) -> int | None:

@@ -77,7 +77,8 @@ def _check_count(document: Document, listed: int, announced: int, top: Line) -> 
 
 def _steiner_lines(document: Document) -> list[Line]:
     """The graph section of a SteinLib or PACE 2018 file, as DIMACS lines."""
-    sizes, lines, inside = {"nodes": "", "edges": ""}, [], None
+    lines: list[Line] = []
+    sizes, inside = {"nodes": "", "edges": ""}, None
     for line in document.lines("#"):
         keyword, *words = line.text.lower().split()
         if _STEINER.match(line.text):

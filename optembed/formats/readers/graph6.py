@@ -20,7 +20,7 @@ _CODE = re.compile(r"([:&]?)(~~[?-~]{6}|~[?-~]{3}|[?-}])([?-~]*)")
 
 def _codes(document: Document) -> Iterator[Line]:
     """Each line that holds a graph. nauty's programs start their remarks with ">"."""
-    for number, text in document.lines():
+    for number, text in document.each_line():
         code = _BANNER.sub("", text)
         if code and not re.match(">[AZ] ", code):
             yield Line(number, code)
@@ -63,7 +63,7 @@ def instances(document: Document) -> Iterator[Document]:
 
 
 def read(document: Document) -> Edges:
-    number, code = next(_codes(document))
+    number, code = next(_codes(document), Line(document.first_line, ""))
     match = _CODE.fullmatch(code)
     if match is None:
         raise on_line(number, f"{shown(code)} is not graph6 or sparse6. Write the graph again.")

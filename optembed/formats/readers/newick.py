@@ -13,8 +13,9 @@ from optembed.base.numbers import Exact
 from optembed.base.text import plural
 from optembed.formats.content import Distances
 from optembed.formats.document import Document, on_line, shown
-from optembed.formats.numerals import STRICT
+from optembed.formats.numerals import STRICT, is_within
 from optembed.formats.tokens import Token, statements, tokens, unquoted
+from optembed.spaces.graph import LARGEST_WEIGHT, SMALLEST_WEIGHT
 from optembed.spaces.tables import require_table_size
 
 PUNCTUATION = "(),:;"
@@ -112,8 +113,8 @@ def _branch_lengths(document: Document, nodes: list[_Node]) -> list[Exact]:
         )
     lengths = [node.length or 0 for node in branches]
     for node, length in zip(branches, lengths, strict=True):
-        if length and not 1e-140 < abs(length) < 1e140:
-            raise on_line(node.line, "a branch length is outside 1e-140 to 1e140. Use other units.")
+        if not is_within(length, SMALLEST_WEIGHT, LARGEST_WEIGHT):
+            raise on_line(node.line, "a branch is too long or too short for floats. Rescale it.")
     if negative := sum(length < 0 for length in lengths):
         document.notices.append(f"kept {plural(negative, 'negative branch length')} as given")
     return [*lengths, 0]

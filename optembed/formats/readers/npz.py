@@ -7,13 +7,16 @@ import scipy.sparse as sp
 
 from optembed.base.errors import InputError
 from optembed.base.limits import MAX_VERTICES, require_at_most
-from optembed.formats.archives import member_names, open_archive, reporting_damage
+from optembed.formats.archives import (
+    FREE_ARRAY_EXPANSION,
+    member_names,
+    open_archive,
+    reporting_damage,
+)
 from optembed.formats.content import Content
 from optembed.formats.document import Document
 from optembed.formats.readers.npy import parse_array
 from optembed.formats.variables import variable_content, variable_instances
-
-_FREE_EXPANSION = 2**30  # a dense matrix that is mostly 0 shrinks a thousandfold
 
 
 def recognises(document: Document) -> bool:
@@ -22,7 +25,7 @@ def recognises(document: Document) -> bool:
 
 def variables(document: Document) -> dict[str, Any]:
     with reporting_damage(".npz"):
-        archive, arrays = open_archive(document, _FREE_EXPANSION), {}
+        archive, arrays = open_archive(document, FREE_ARRAY_EXPANSION), {}
         refusal = InputError("there is no array in it. Check the step that wrote it.")
         for name in archive.namelist():
             try:

@@ -30,7 +30,8 @@ def recognises(document: Document) -> bool:
 
 def _sections(document: Document) -> list[_Section]:
     """The sections that describe networks. A project file also holds partitions and vectors."""
-    sections, skipping = [], True
+    sections: list[_Section] = []
+    skipping = True
     for line in document.lines(("%", "#", "/*")):
         if line.text.startswith("*"):
             keyword = re.split(r"[\s:]", line.text[1:].strip().lower())[0]
