@@ -42,6 +42,8 @@ def note_input(ctx: typer.Context, value: Any) -> Any:
 def _check_output(ctx: typer.Context, param: typer.CallbackParam, path: Path | None) -> Path | None:
     from optembed.base.files import check_writable
 
+    if path == Path("-"):
+        raise InputError(f"{param.opts[0]} needs a file. For standard output, give /dev/stdout.")
     if path is not None:
         check_writable(path)
         _claim(ctx, path, param.opts[0], writes=True)

@@ -98,6 +98,7 @@ def test_ctrl_c_while_simplifying_keeps_the_bracket(cli, monkeypatch):
     [
         (["--certificate", "missing/proof.json"], "folder does not exist"),
         (["--points", "."], "is a folder"),
+        (["--points", "-"], "/dev/stdout"),
         (["--report", "missing/page.html"], "folder does not exist"),
         (["--latex", "missing/proof.tex"], "folder does not exist"),
         (["--points", "./graph.txt"], "would overwrite"),
