@@ -2,6 +2,7 @@
 
 import csv
 import shutil
+import time
 from math import sqrt
 from pathlib import Path
 
@@ -100,13 +101,16 @@ def test_other_tasks(options, value, column, survey):
 def test_a_hang_and_a_crash_are_rows_and_the_rest_go_on():
     others = set(psutil.Process().children())
 
-    def kill_the_worker(done, total):
-        if done == 1:  # it is now at work on the second instance
-            for child in set(psutil.Process().children()) - others:
-                child.kill()
+    def kill_workers(done, total):
+        # After one row, the next instance loses its process and then the replacement.
+        for _ in range(2 if done == 1 else 0):
+            while not (workers := set(psutil.Process().children()) - others):
+                time.sleep(0.001)
+            others.update(workers)
+            workers.pop().kill()
 
     sources = ["cycle:4", "regular:3,2000", "regular:3,2002", "cycle:6"]
-    run_survey(sources, Path("out.csv"), Task(), jobs=1, kill_after=2, progress=kill_the_worker)
+    run_survey(sources, Path("out.csv"), Task(), jobs=1, kill_after=2, progress=kill_workers)
     found = rows()
     assert [found[name]["status"] for name in sources] == [
         "optimal",
@@ -115,7 +119,7 @@ def test_a_hang_and_a_crash_are_rows_and_the_rest_go_on():
         "optimal",
     ]
     assert "signal 9" in found["regular:3,2000"]["reason"]
-    assert set(psutil.Process().children()) == others
+    assert set(psutil.Process().children()) <= others
 
 
 def test_the_stored_sample_is_resumed_as_it_stands(sample, survey):

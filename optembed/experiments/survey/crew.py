@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
 import threading
-import time
 
 import optembed
 from optembed.base.errors import InputError
@@ -27,18 +27,27 @@ class Crew:
                 f"a worker has optembed {optembed.__version__}, and this machine {job.version}. "
                 "Install the same version on both."
             )
-        worker, started = self._take(), time.perf_counter()
+        # A process may be killed through no fault of its instance, as when a machine shuts down.
+        with contextlib.suppress(WorkerDied):
+            return self._run(job)
+        try:
+            return self._run(job)
+        except WorkerDied as death:
+            return {"status": "crashed", "reason": str(death)}
+
+    def _run(self, job: Job) -> Row:
+        worker, sound = self._take(), False
         try:
             worker.call(work, job)
             worker.receive()  # it is ready: starting up does not count against the instance
-            started = time.perf_counter()
             row: Row = worker.receive(job.kill_after)
+            sound = row["status"] != "crashed"
         except TimeoutError:
-            row = {"status": "timeout", "reason": f"stopped after {job.kill_after:g} s"}
-        except WorkerDied as death:
-            row = {"status": "crashed", "reason": str(death)}
-        self._release(worker, sound=row["status"] not in ("timeout", "crashed"))
-        return {"seconds": round(time.perf_counter() - started, 4), **row}
+            reason = f"stopped after {job.kill_after:g} s"
+            row = {"status": "timeout", "reason": reason, "seconds": job.kill_after}
+        finally:
+            self._release(worker, sound=sound)
+        return row
 
     def dismiss_idle(self) -> None:
         with self._lock:
