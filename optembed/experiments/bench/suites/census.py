@@ -52,7 +52,7 @@ def _by_size(rows: list[Row], norm: str) -> dict[int, list[Row]]:
 
 
 def _is_isometric(row: Row) -> bool:
-    return bool(row["lower"] <= 1)
+    return bool(row["upper"] - 1 <= 1e-6 * row["upper"])
 
 
 def _extremes(rows: list[Row]) -> list[Row]:
