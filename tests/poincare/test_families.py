@@ -159,3 +159,8 @@ def test_a_cycle_needs_no_networkx():
         "sys.exit('networkx' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_the_manual_lists_every_family(repository):
+    page = (repository / "docs/instances.md").read_text(encoding="utf-8")
+    assert all(f"| `{f.usage}` | {f.description} |" in page for f in FAMILIES.values())

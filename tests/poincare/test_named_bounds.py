@@ -13,6 +13,7 @@ from optembed.certificates import check
 from optembed.poincare import influences, walsh_hadamard
 from optembed.poincare.named.markov_convexity import tree_formula
 from optembed.poincare.named.request import Options
+from optembed.poincare.named.short_diagonals import cube_formula, diamond_formula
 
 
 def disguised(spec, scale=3):
@@ -211,3 +212,19 @@ def test_no_named_bound_exceeds_the_optimum(metric):
 def test_subsets_of_l1_get_no_bound_in_l1(seed):
     points = np.random.default_rng(seed).integers(0, 3, (12, 3))
     assert lower_bound(Metric.from_points(points, p=1), norm="l1", dim=3).lower == 1
+
+
+@pytest.mark.parametrize("norm", ["l2", "l1.5"])
+@pytest.mark.parametrize("formula", [cube_formula, diamond_formula])
+def test_formulas_for_cubes_and_diamonds_agree_with_the_search(formula, norm):
+    spec = "cube:4" if formula is cube_formula else "diamond:4"
+    expected = formula(Options(p=Fraction(norm[1:])), 4).lower
+    assert lower_bound(spec, "short-diagonals", norm=norm).lower == pytest.approx(expected)
+
+
+@pytest.mark.filterwarnings("error")
+def test_lengths_of_any_size():
+    graph = nx.cycle_graph(4)
+    nx.set_edge_attributes(graph, 1e90, "length")
+    graph.add_edge(0, 4, length=1e-120)
+    assert lower_bound(graph, length="length", dim=3).lower == pytest.approx(math.sqrt(2))

@@ -54,8 +54,10 @@ class Request:
 
     @cached_property
     def distances(self) -> Floats:
-        """The table, scaled to diameter 1."""
-        return np.asarray(self.metric.distances / self.metric.distances.max())
+        """The table for searches: of diameter 1, and with no square too small for a float."""
+        table = np.maximum(self.metric.distances / self.metric.distances.max(), 1e-100)
+        np.fill_diagonal(table, 0)
+        return np.asarray(table)
 
     @cached_property
     def instance(self) -> dict[str, Any]:
