@@ -57,7 +57,7 @@ class Budget:
         self._start = time.perf_counter()
         self._bounds = (0.0, math.inf)
         self._stage = "starting"
-        self._handles_signal = False
+        self._handles_signal = self._gave_up = False
 
     def __enter__(self) -> Self:
         self._handles_signal = (
@@ -91,7 +91,32 @@ class Budget:
         """The status "interrupted" or "time_limit" once it is time to stop, else None."""
         if self.interrupted:
             return "interrupted"
-        return "time_limit" if self.elapsed >= self.time_limit else None
+        return "time_limit" if self._gave_up or self.elapsed >= self.time_limit else None
+
+    def has_time(self, seconds: float) -> bool:
+        """Whether a step this long would end near enough the limit. If not, the time is up."""
+        self._gave_up |= seconds > self.remaining + self.time_limit / 10
+        return self.stop_reason is None
+
+    @contextmanager
+    def portion(self, share: float) -> Iterator[None]:
+        """A block that may use only `share` of the time left."""
+        whole = self.time_limit
+        self.time_limit = min(whole, self.elapsed + share * self.remaining)
+        try:
+            yield
+        finally:
+            self.time_limit, self._gave_up = whole, False
+
+    @contextmanager
+    def aside(self) -> Iterator[None]:
+        """A block that solves another problem, whose bounds and stages are not to be shown."""
+        saved = self._progress, self._bounds, self._stage, self.stages
+        self._progress, self.stages = None, {}
+        try:
+            yield
+        finally:
+            self._progress, self._bounds, self._stage, self.stages = saved
 
     def report(self, lower: float, upper: float, stage: str | None = None) -> None:
         """Pass the current estimates on to whoever is watching."""

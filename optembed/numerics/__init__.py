@@ -1,0 +1,1 @@
+"""Floating-point machinery that several solvers share. No checker imports it."""
