@@ -24,24 +24,14 @@ class Bracket:
         self.lower, self.upper = 1.0, math.inf
         self.steps: Floats = np.empty((problem.n - 1, 0))
         self.far = self.near = _NO_PAIRS
-        self._gave_up_early = False
 
     @property
     def gap(self) -> float:
         return 1 - self.lower / self.upper
 
     @property
-    def stop_reason(self) -> str | None:
-        return self.budget.stop_reason or ("time_limit" if self._gave_up_early else None)
-
-    @property
     def finished(self) -> bool:
-        return self.gap <= self.goal or self.stop_reason is not None
-
-    def has_time(self, seconds: float) -> bool:
-        """Whether a step of this length fits the time limit. If not, the solve is over."""
-        self._gave_up_early |= seconds > self.budget.remaining + self.budget.time_limit / 10
-        return self.stop_reason is None
+        return self.gap <= self.goal or self.budget.stop_reason is not None
 
     def offer_embedding(self, steps: Floats, extremes: tuple[float, float] | None = None) -> None:
         """Keep it if it is the best. `extremes` are its least and greatest ratios, if known."""

@@ -7,16 +7,17 @@ and lets go of those with ample slack. The method never restarts.
 
 import math
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from optembed.base.arrays import Floats
 from optembed.distortion.bracket import Bracket
-from optembed.distortion.cones import Cone, least_eigenvalue, whitening
 from optembed.distortion.model import Model
 from optembed.distortion.newton import Iterate, newton_step
 from optembed.distortion.working_set import WorkingSet, worst_by_point
+from optembed.numerics.cone import Cone, least_eigenvalue, whitening
 
 MAX_CONSTRAINTS = 14_000  # the Schur complement then takes 1.6 GB
 _FEW_RATIOS = 120  # up to here, heeding all costs no more than choosing
@@ -37,10 +38,8 @@ CAUTIOUS = Policy(weight=1.0, lets_go=False, intake=8)
 def interior_point(model: Model, bracket: Bracket, policy: Policy) -> None:
     """Narrow `bracket` until it is finished or floating point runs out."""
     run = _Run(model, bracket, policy)
-    try:
+    with suppress(np.linalg.LinAlgError):  # what was found until then stands
         run.follow_path()
-    except np.linalg.LinAlgError:
-        pass  # what was found until then stands
     run.hand_over()
 
 
@@ -65,7 +64,7 @@ class _Run:
         # Half the goal leaves room to drop the dimensions that are only noise.
         while 1 - self.lower / self.upper > self.bracket.goal / 2 and waited < _PATIENCE:
             work = (len(point.pairs) + 2 * self.model.order) ** 3
-            if len(point.pairs) > MAX_CONSTRAINTS or not self.bracket.has_time(
+            if len(point.pairs) > MAX_CONSTRAINTS or not self.bracket.budget.has_time(
                 seconds_per_work * work
             ):
                 self._improve_lower(point)
@@ -81,14 +80,14 @@ class _Run:
                 return
             room, before = self._room(ratios, point.top), room
             point.pairs = self._revise(point, room, before, gap)
-            progress = max(gap, self.bracket.goal / 100) * (1 - self.lower / self.upper)
+            progress = max(gap, self.bracket.goal / 100) * (self.upper / self.lower - 1)
             best, waited = (progress, 0) if progress < 0.9 * best else (best, waited + 1)
             seconds_per_work = (time.perf_counter() - started) / work
         if waited:
             self._improve_lower(point)
 
     def _start(self) -> tuple[Iterate, Floats]:
-        """Classical scaling, fattened in every direction, on the central path of its worst pairs."""
+        """Classical scaling, fattened in every direction, centred on its worst pairs."""
         model = self.model
         spectra = []
         for white, gram in zip(self.white, model.isometry(), strict=True):
@@ -100,7 +99,8 @@ class _Run:
             for white, (values, vectors) in zip(self.white, spectra, strict=True)
         ]
         ratios = model.ratios(factors)
-        scale = 1.1 / np.partition(ratios, len(ratios) // 10)[len(ratios) // 10]
+        # Some far constraints may start out violated, but none by much.
+        scale = 1.1 / min(np.quantile(ratios, 0.1), 2 * ratios.min())
         ratios *= scale
         top = 1.1 * ratios.max()
         mu = top / model.order

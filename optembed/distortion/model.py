@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial.distance import squareform
 
 from optembed.base.arrays import Floats, Ints, Mask
-from optembed.distortion.cones import Constraints, RankOne
+from optembed.distortion.constraints import Constraints, RankOne
 from optembed.distortion.problem import Problem, Weights
 
 

@@ -9,10 +9,12 @@ from optembed.distortion.model import PairModel
 from optembed.distortion.starts import try_isometry
 from optembed.distortion.symmetric import symmetric_model
 
+SINGLE_THREAD_POINTS = 150
+
 
 def solve_natively(bracket: Bracket, rng: np.random.Generator) -> None:
     problem, budget = bracket.problem, bracket.budget
-    with one_blas_thread(problem.n < 150):
+    with one_blas_thread(problem.n < SINGLE_THREAD_POINTS):
         with budget.stage("start"):
             try_isometry(bracket)
         if bracket.finished:

@@ -14,8 +14,9 @@ import numpy as np
 from scipy.linalg import lapack
 
 from optembed.base.arrays import Floats
-from optembed.distortion.cones import Cone, Constraints, diagonal_matrices
+from optembed.distortion.constraints import Constraints
 from optembed.distortion.working_set import WorkingSet
+from optembed.numerics.cone import Cone, diagonal_matrices
 
 _TO_BOUNDARY = 0.85
 _LEAST_CENTRING = 0.05
@@ -67,11 +68,10 @@ def newton_step(point: Iterate, constraints: list[Constraints]) -> Iterate:
     trust = 1.0 if shorter > 0.1 else shorter  # in the second-order term
 
     goal = centring * point.mu
-    targets = []
-    for cone, gram_change, dual_change in zip(point.cones, *affine[:2], strict=True):
-        diagonal, product = cone.diagonal, gram_change @ dual_change
-        second_order = (product + product.mT) / (diagonal[:, :, None] + diagonal[:, None, :])
-        targets.append(diagonal_matrices(goal / diagonal - diagonal) - trust * second_order)
+    targets = [
+        cone.target(goal, trust * gram_change, dual_change)
+        for cone, gram_change, dual_change in zip(point.cones, *affine[:2], strict=True)
+    ]
     slack_target = (point.weight * goal - trust * affine.slack * affine.multiplier) / multiplier
     # Removing all of the dual residual at once would push the points that the optimum leaves
     # free across constraints outside the working set.

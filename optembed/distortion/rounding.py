@@ -47,29 +47,37 @@ def round_points(problem: Problem, steps: Floats, error: float) -> tuple[list[li
     return integers.tolist(), points - points.mean(axis=0)
 
 
-def round_inequality(bracket: Bracket, margin: float) -> dict[str, Any]:
-    """Integer weights on squared distances, valid by a relative `margin`.
+def round_inequality(
+    far: Weights,
+    near: Weights,
+    reference: Weights,
+    distances: Floats,
+    power: int,
+    margin: float,
+    max_total: float = math.inf,
+) -> dict[str, Any]:
+    """Integer weights on distances to the `power`, valid by a relative `margin`.
 
     Far weights are rounded down and near weights up, which keeps an inequality valid.
     """
-    if not len(bracket.far.values):
-        return {"far": [], "near": []}
-    problem, total = bracket.problem, bracket.near.values.sum()
-    far = _merged(problem, bracket.far.times(1 / total / (1 + margin)))
-    near = _merged(problem, bracket.near.times(1 / total).plus(problem.reference.times(margin)))
-    squares = [problem.distances[side.first, side.second] ** 2 for side in (far, near)]
-    scale = (squares[0].sum() + squares[1].sum()) / margin
+    total = near.values.sum()
+    far = _merged(far.times(1 / total / (1 + margin)), len(distances))
+    near = _merged(near.times(1 / total).plus(reference.times(margin)), len(distances))
+    far_sizes, near_sizes = (distances[side.first, side.second] ** power for side in (far, near))
+    far_values, near_values = far.values / far_sizes, near.values / near_sizes
+    scale = (far_sizes.sum() + near_sizes.sum()) / margin
+    scale = min(scale, max_total / (far_values.sum() + near_values.sum()))
     return {
-        "far": _rows(far, np.floor(scale * far.values / squares[0])),
-        "near": _rows(near, np.ceil(scale * near.values / squares[1])),
+        "far": _rows(far, np.floor(scale * far_values)),
+        "near": _rows(near, np.ceil(scale * near_values)),
     }
 
 
-def _merged(problem: Problem, weights: Weights) -> Weights:
+def _merged(weights: Weights, n: int) -> Weights:
     first, second, values = weights
-    codes = np.minimum(first, second) * problem.n + np.maximum(first, second)
+    codes = np.minimum(first, second) * n + np.maximum(first, second)
     distinct, position = np.unique(codes, return_inverse=True)
-    return Weights(*np.divmod(distinct, problem.n), np.bincount(position, values).astype(float))
+    return Weights(distinct // n, distinct % n, np.bincount(position, values).astype(float))
 
 
 def _rows(pairs: Weights, values: Floats) -> list[list[int]]:

@@ -26,7 +26,7 @@ def try_isometry(bracket: Bracket) -> None:
     left = np.ones(size)  # of each step's squared length
     factor = np.empty((min(size, _FIRST_PIVOTS), size))
     rank = 0
-    while rank < size and left.max() > noise / size / 10 and not bracket.stop_reason:
+    while rank < size and left.max() > noise / size / 10 and not bracket.budget.stop_reason:
         if rank == len(factor):
             factor = np.vstack([factor, factor])
         pivot = int(left.argmax())

@@ -12,7 +12,7 @@ from scipy.spatial.distance import squareform
 
 from optembed.base.arrays import Floats, Ints
 from optembed.distortion.algebra import Block, irreducible_blocks
-from optembed.distortion.cones import Constraints, Dense, RankOne
+from optembed.distortion.constraints import Constraints, Dense, RankOne
 from optembed.distortion.frame import Frame
 from optembed.distortion.model import reference_by_ratio
 from optembed.distortion.problem import Problem, Weights, squared_distances

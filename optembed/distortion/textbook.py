@@ -7,8 +7,9 @@ import numpy as np
 from optembed.base.arrays import Floats
 from optembed.distortion import reference
 from optembed.distortion.bracket import Bracket
-from optembed.distortion.cones import RankOne, least_eigenvalue, whitening
+from optembed.distortion.constraints import RankOne
 from optembed.distortion.problem import Problem, Weights
+from optembed.numerics.cone import least_eigenvalue, whitening
 
 
 def solve_by_textbook(bracket: Bracket, solver: str) -> float | None:

@@ -1,4 +1,4 @@
-"""The semidefinite parts of the interior-point method, under Nesterov-Todd scaling.
+"""Ratios as linear functions of the Gram matrix.
 
 The Gram matrix G is block diagonal. Blocks of one size are stacked, so every matrix here has the
 shape (blocks, k, k). Constraint p contributes <A_p, G> to its ratio.
@@ -7,9 +7,10 @@ shape (blocks, k, k). Constraint p contributes <A_p, G> to its ratio.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import blas
 
 from optembed.base.arrays import Floats
+from optembed.numerics.cone import diagonal_matrices
 
 
 @dataclass
@@ -72,52 +73,3 @@ class Dense:
 
 
 Constraints = RankOne | Dense
-
-
-@dataclass
-class Cone:
-    """The primal and dual matrices G = R D R' and S = inv(R') D inv(R), with D diagonal.
-
-    Directions are taken in the basis R, where both matrices are D and nothing is ill-conditioned.
-    """
-
-    basis: Floats  # R
-    diagonal: Floats  # (blocks, k)
-
-    def factor(self) -> Floats:
-        """F with G = F F'."""
-        return self.basis * np.sqrt(self.diagonal)[:, None, :]
-
-    def shrink_rate(self, direction: Floats) -> float:
-        """The reciprocal of the longest step along `direction` that stays semidefinite."""
-        scale = self.diagonal**-0.5
-        return -least_eigenvalue(direction * scale[:, None, :] * scale[:, :, None])
-
-    def moved(self, primal_change: Floats, dual_change: Floats) -> "Cone":
-        here = diagonal_matrices(self.diagonal)
-        root = np.linalg.cholesky(here + primal_change)
-        squares, rotation = np.linalg.eigh(root.mT @ (here + dual_change) @ root)
-        if not squares.min() > 0:
-            raise np.linalg.LinAlgError("the dual matrix left its cone")
-        diagonal = np.sqrt(squares)
-        return Cone(self.basis @ (root @ rotation / np.sqrt(diagonal)[:, None, :]), diagonal)
-
-
-def diagonal_matrices(diagonals: Floats) -> Floats:
-    return diagonals[:, :, None] * np.eye(diagonals.shape[1])
-
-
-def least_eigenvalue(matrices: Floats) -> float:
-    """Over a stack of symmetric matrices."""
-    if matrices.shape[-1] == 1:
-        return float(matrices.min())
-    if len(matrices) == 1:
-        values, _, found, _, failure = lapack.dsyevr(matrices[0].T, compute_v=0, range="I", iu=1)
-        if found and not failure:
-            return float(values[0])
-    return float(np.linalg.eigvalsh(matrices).min())
-
-
-def whitening(matrices: Floats) -> Floats:
-    """T with T' M T = I, for each of a stack of positive definite M."""
-    return np.array([lapack.dtrtri(root, lower=1)[0].T for root in np.linalg.cholesky(matrices)])

@@ -1,0 +1,1 @@
+"""Embeddings in l1, as weighted sums of cuts, and inequalities that hold for every cut."""

@@ -1,0 +1,93 @@
+"""What the l2 and l1 calls share: taking input in, sealing a proof, and giving the result."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from optembed.base.arrays import Floats
+from optembed.base.budget import Budget
+from optembed.base.errors import InputError
+from optembed.base.limits import require_at_most
+from optembed.certificates import Rejected, Verdict, seal
+from optembed.distortion.result import DistortionResult
+from optembed.formats import load
+from optembed.spaces.metric import Metric
+
+Sealed = tuple[dict[str, Any], Verdict]
+
+_MAX_SPREAD = 1e60  # fourth powers of larger quotients of distances overflow
+
+
+def solvable_metric(source: Any, length: str | None, max_points: int) -> Metric:
+    """Load the input, and refuse what the solvers cannot hold."""
+    metric = load(source, length=length)
+    remedy = "Solve a sample of them, whose distortion is a lower bound, or use `embed`."
+    require_at_most(metric.n, max_points, "points", remedy)
+    distances = metric.distances
+    too_close = distances <= distances.max() / _MAX_SPREAD
+    np.fill_diagonal(too_close, False)
+    if too_close.any():
+        first, second = (metric.labels[k] for k in divmod(int(too_close.argmax()), metric.n))
+        raise InputError(
+            f"d({first}, {second}) is over {_MAX_SPREAD:.0e} times less than the diameter, "
+            "which floating point cannot follow. Merge the two points."
+        )
+    return metric
+
+
+def rounding_margin(tol: float) -> float:
+    """The relative loss that turning floats into a certificate's integers may cost."""
+    return max(1e-14, min(tol, 1e-3) / 100)
+
+
+def seal_with_margin(
+    draft: dict[str, Any], inequality: Callable[[float], dict[str, Any]], tol: float
+) -> Sealed:
+    """Check `draft` with `inequality(margin)`, widening the margin until the checker agrees.
+
+    Floating point may have misjudged an inequality by a hair. If no margin mends it, it is dropped.
+    """
+    draft = {**draft, "far": [], "near": []}
+    margin = rounding_margin(tol)
+    while margin < 1:
+        try:
+            return seal(draft | inequality(margin))
+        except Rejected:
+            margin *= 10
+    return seal(draft)
+
+
+def make_result(
+    metric: Metric,
+    norm: str,
+    solver: str,
+    points: Floats,
+    sealed: Sealed,
+    tol: float,
+    budget: Budget,
+    stop_reason: str | None,
+    notices: tuple[str, ...],
+) -> DistortionResult:
+    """The bounds, and so the status, come from the checker alone."""
+    certificate, verdict = sealed
+    assert verdict.lower is not None and verdict.upper is not None
+    if budget.interrupted:
+        status = "interrupted"
+    elif verdict.upper - verdict.lower <= tol * verdict.upper:
+        status = "optimal"
+    else:
+        status = stop_reason or "stalled"
+    return DistortionResult(
+        metric=metric,
+        norm=norm,
+        lower=verdict.lower,
+        upper=verdict.upper,
+        status=status,
+        points=points[metric.representative],
+        solver=solver,
+        seconds=budget.elapsed,
+        certificate=certificate,
+        notices=notices,
+        stages=budget.stages,
+    )
