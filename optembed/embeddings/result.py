@@ -28,6 +28,7 @@ class Optimum:
     status: str
     points: Floats  # attain `upper`; one row for each input label
     certificate: dict[str, Any] | None = None
+    seconds: float | None = None
 
     def __str__(self) -> str:
         lower, upper = show_lower(self.lower, 7), show_upper(self.upper, 7)

@@ -73,8 +73,8 @@ def compare(
         except InputError as refusal:
             if not optima:
                 raise
-            said = (f"the optimum in {norm} was not computed: {refusal}",)
-        notices += said
+            said = (f"the optimum was not computed: {refusal}",)
+        notices += [f"in {norm}, {text}" for text in said if text not in notices]
 
     scores, skipped = [], []
     with budget:

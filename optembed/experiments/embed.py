@@ -7,6 +7,7 @@ import numpy as np
 
 from optembed.base.budget import Budget, ProgressCallback, check_seed, check_tolerance
 from optembed.base.errors import InputError
+from optembed.base.threads import one_blas_thread
 from optembed.embeddings.construction import Request, check_count
 from optembed.embeddings.coordinates import fewer_dimensions_notice
 from optembed.embeddings.methods import find
@@ -107,7 +108,7 @@ def from_optimum(
     started, p, status = budget.elapsed, parse_norm(norm), optimum.status
     points = distinct(metric, optimum.points)
     if dim is not None and dim < points.shape[1]:
-        with budget.stage(f"reducing to dimension {dim}"):
+        with budget.stage(f"reducing to dimension {dim}"), one_blas_thread():
             points = reduce_dimension(metric, points, dim, p, np.random.default_rng(seed), budget)
         status = budget.stop_reason or status
         guarantee = f"a local search: another embedding in dimension {dim} may be better"

@@ -37,7 +37,9 @@ def solve(
     seconds = share * budget.remaining if math.isfinite(budget.remaining) else None
     found = solver(metric, tol=tol, time_limit=seconds, seed=seed, progress=progress)
     budget.interrupted |= found.status == "interrupted"
-    optimum = Optimum(found.lower, found.upper, found.status, found.points, found.certificate)
+    optimum = Optimum(
+        found.lower, found.upper, found.status, found.points, found.certificate, found.seconds
+    )
     return optimum, found.notices
 
 
