@@ -14,7 +14,9 @@ from optembed.cuts.bounds import Bounds, prove, rounded_sparsity
 from optembed.cuts.bourgain import bourgain_rounding
 from optembed.cuts.improve import improve
 from optembed.cuts.matrices import capacity_matrix, crossing, demand_matrix, pieces
+from optembed.cuts.metric_lp import solve_metric_lp
 from optembed.cuts.result import CutResult
+from optembed.cuts.sdp import MAX_SDP_VERTICES, solve_sdp
 from optembed.cuts.spectral import Cheeger, spectral_rounding
 from optembed.cuts.sweep import Cut, sparsest
 from optembed.formats import load_network
@@ -97,8 +99,7 @@ class _Search:
 
     def run(self) -> None:
         if not self._split_components():
-            remedy = "Cut a smaller graph, such as one community or the 2-core."
-            require_at_most(self.network.n, MAX_SOLVER_POINTS, "vertices", remedy)
+            self._check_size()
             self._find_first_cut()
             self._solve_lp()
         self._prove()
@@ -142,6 +143,14 @@ class _Search:
         )
         return True
 
+    def _check_size(self) -> None:
+        """Before the LP, whose work a later refusal would waste."""
+        remedy = "Cut a smaller graph, such as one community or the 2-core."
+        require_at_most(self.network.n, MAX_SOLVER_POINTS, "vertices", remedy)
+        if self.relaxation == "sdp":
+            remedy = "Use --relaxation lp."
+            require_at_most(self.network.n, MAX_SDP_VERTICES, "vertices in the SDP", remedy)
+
     def _find_first_cut(self) -> None:
         """A good cut tells the LP how much flow is enough."""
         with self.budget.stage("spectral"):
@@ -150,8 +159,6 @@ class _Search:
         self._improve(*cuts, _best_single_vertex(self.network))
 
     def _solve_lp(self) -> None:
-        from optembed.cuts.metric_lp import solve_metric_lp
-
         with self.budget.stage("lp"):
             solution = solve_metric_lp(
                 self.network,
@@ -170,8 +177,6 @@ class _Search:
             self._improve(self.cuts["bourgain"])
 
     def _solve_sdp(self) -> None:
-        from optembed.cuts.sdp import solve_sdp
-
         with self.budget.stage("sdp"):
             start = self.cuts["improved"]
             solution = solve_sdp(self.network, tol=self.tol, budget=self.budget, start=start)
