@@ -9,9 +9,11 @@ from math import sqrt
 import pytest
 
 from optembed.experiments.bench import machine
-from optembed.experiments.bench.measure import finished
+from optembed.experiments.bench.measure import Clock, finished
 from optembed.experiments.bench.store import Store, read_rows
+from optembed.experiments.bench.stress_instances import FAMILIES
 from optembed.experiments.bench.suite import Case, Settings, load_suite, suite_names
+from optembed.experiments.bench.suites.stress import solve_family
 from optembed.experiments.bench.yardstick import stored_yardstick
 
 
@@ -58,10 +60,10 @@ def test_tables_can_be_made_when_every_case_failed(name):
     suite.figures(rows)
 
 
-def test_the_quick_stress_instances_are_all_solved(quick):
-    rows = read_rows(quick("stress") / "stress")
-    assert len(rows) == 16
-    assert {(row["status"], row["valid"]) for row in rows} == {("optimal", True)}
+@pytest.mark.parametrize("family", FAMILIES)
+def test_the_first_stress_instances_are_solved_and_valid(family):
+    rows = solve_family(Clock(), family=family, count=3, max_points=30, seed=0)
+    assert [(row["status"], row.get("valid")) for row in rows] == [("optimal", True)] * 3
 
 
 def test_the_census_finds_the_square(quick):
@@ -116,9 +118,14 @@ def test_the_check_finds_what_was_altered(alter, fault, census, cli):
 
 
 def test_redraw_restores_tables_from_the_rows(census, cli):
-    (census / "census" / "c2.csv").unlink()
+    folder = census / "census"
+    (folder / "c2.csv").unlink()
+    for name in ["old.csv", "old.tex", "mine.csv"]:
+        (folder / name).write_text("1.5")
+    assert "old.csv is not what the rows give" in cli("bench", "--check", "--out", census).stdout
     assert cli("bench", "--redraw", "--out", census).status == 0
     assert cli("bench", "--check", "--out", census).status == 0
+    assert (folder / "mine.csv").exists()
 
 
 def test_a_large_certificate_is_not_stored_and_its_row_says_so(tmp_path):

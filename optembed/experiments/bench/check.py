@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from optembed.experiments.bench.pages import require_results, texts
+from optembed.experiments.bench.pages import FIGURE, TABLE, require_results, stored_names, texts
 from optembed.experiments.bench.store import (
     CERTIFICATES,
     RESULTS_BYTES,
@@ -60,8 +60,9 @@ def check_suite(suite: Suite, folder: Path, findings: Findings) -> None:
         place = f"{folder / ROWS}, line {number} ({row['instance']}, {row['method']})"
         findings.faults += [f"{place}: {fault}" for fault in faults]
 
-    figures = sorted(path.stem for path in folder.glob("*.png"))
-    for name, text in texts(suite, rows, figures).items():
+    expected: dict[str, str | None] = {f"{name}.csv": None for name in stored_names(folder, TABLE)}
+    expected.update(texts(suite, rows, stored_names(folder, FIGURE)))
+    for name, text in expected.items():
         path = folder / name
         if path.exists() and path.read_text(encoding="utf-8", errors="replace") == text:
             findings.files += 1

@@ -11,6 +11,7 @@ from optembed.experiments.bench.store import NOT_STORED, ROWS, read_rows, stored
 from optembed.experiments.bench.suite import Row, Suite, load_suite, suite_names
 
 PAGE = "README.md"
+TABLE, FIGURE = ("csv", "tex"), ("png", "pdf")
 
 
 def _stored_suites(out: Path) -> list[str]:
@@ -73,8 +74,19 @@ def write_pages(suite: Suite, folder: Path) -> None:
             figure.savefig(file, format="png", dpi=120)
         with atomic_write(folder / f"{name}.pdf") as file:
             figure.savefig(file, format="pdf", metadata={"CreationDate": None})
-    for name, text in texts(suite, rows, sorted(figures)).items():
+    files = texts(suite, rows, sorted(figures))
+    for name, text in files.items():
         write_text(folder / name, text)
+    for kinds, current in [(TABLE, {Path(name).stem for name in files}), (FIGURE, set(figures))]:
+        for stale in set(stored_names(folder, kinds)) - current:
+            for kind in kinds:
+                (folder / f"{stale}.{kind}").unlink()
+
+
+def stored_names(folder: Path, kinds: tuple[str, str]) -> list[str]:
+    """The tables or the figures in a folder. Each is a pair of files, unlike a user's own file."""
+    names = (path.stem for path in folder.glob(f"*.{kinds[0]}"))
+    return sorted(name for name in names if (folder / f"{name}.{kinds[1]}").exists())
 
 
 def write_index(out: Path) -> None:

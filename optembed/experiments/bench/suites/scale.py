@@ -48,7 +48,7 @@ _GROWTH_SIZES, _QUICK_GROWTH_SIZES = (124, 250, 500), (10,)
 # Vertices of a regular graph, and a time limit in yardsticks too short to solve it to _NEVER.
 _LIMITS = ((200, 0.01), (500, 0.05), (1000, 0.1), (2000, 0.2), (5000, 0.6))
 _QUICK_LIMITS = ((30, 0.002),)
-_NEVER = 1e-12
+_NEVER = 1e-9
 _OVERRUN = 1.2
 
 
@@ -136,7 +136,7 @@ def _limit_line(row: Row) -> dict[str, Cell]:
         "share of limit": f"{used:.0%}",
         "gap": show_gap(row),
         "peak MB": row["peak_mb"],
-        "target": verdict(used <= _OVERRUN),
+        "target": verdict(used <= _OVERRUN if used > 1 or row["status"] == "time_limit" else None),
     }
 
 
@@ -173,6 +173,7 @@ def _tables(rows: list[Row]) -> Iterator[Table]:
 
 def _figures(rows: list[Row]) -> dict[str, Figure]:
     from matplotlib.figure import Figure
+    from matplotlib.ticker import LogLocator
 
     if not (growth := _growth(rows)):
         return {}
@@ -182,7 +183,9 @@ def _figures(rows: list[Row]) -> dict[str, Figure]:
     for axes, key, label in [(time, "seconds", "seconds"), (memory, "peak_mb", "peak memory, MB")]:
         axes.loglog(sizes, [row[key] for row in growth], "o-")
         axes.set_xticks(sizes, map(str, sizes))
-        axes.set_xticks([], minor=True)
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.minorticks_off()
         axes.set(xlabel="points", ylabel=label)
         axes.grid(alpha=0.3)
     bottom = np.zeros(len(sizes))

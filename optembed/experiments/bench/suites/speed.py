@@ -5,8 +5,11 @@ from __future__ import annotations
 import statistics
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
+from unittest.mock import patch
 
 import optembed
+from optembed.distortion import reference
 from optembed.experiments.bench.measure import Clock, finished
 from optembed.experiments.bench.solving import builtin_input, read_unweighted, result_row
 from optembed.experiments.bench.suite import Case, Row, Settings, Suite
@@ -31,17 +34,21 @@ def _native(clock: Clock, *, source: str | Path, seed: int) -> Row:
 
 
 def _peer(clock: Clock, *, source: str | Path, solver: str) -> Row:
-    from optembed.distortion.reference import is_installed
-
-    if not is_installed(solver):
+    if not reference.is_installed(solver):
         return {"status": "skipped", "reason": "not installed"}
     optembed.euclidean_distortion(optembed.load("cycle:5"), solver=solver)
-    metric = read_unweighted(source)
-    with clock:
-        result = optembed.euclidean_distortion(metric, solver=solver)
+    solve_textbook = reference.solve_textbook
+
+    def timed(*arguments: Any, **options: Any) -> reference.ReferenceAnswer | None:
+        with clock:
+            return solve_textbook(*arguments, **options)
+
+    # Only cvxpy's own work is on the clock, and not ours to turn its answer into a proof.
+    with patch.object(reference, "solve_textbook", timed):
+        result = optembed.euclidean_distortion(read_unweighted(source), solver=solver)
     if result.claimed is None:
         return {"n": result.n, "status": "failed", "reason": "the back end gave no answer"}
-    return {**result_row(result), "claimed": result.claimed, "seconds": result.stages[solver]}
+    return {**result_row(result), "claimed": result.claimed}
 
 
 def _cases(settings: Settings) -> Iterator[Case]:
@@ -121,8 +128,8 @@ def _tables(rows: list[Row]) -> Iterator[Table]:
             for row in rows
         ],
         "`claimed` is the back end's own value. The bracket and the status are the exact checker's "
-        "judgement of its answer, at a tolerance of 1e-6. A peer is `outrun`, and stopped, once it "
-        "is slower than one that finished.",
+        "judgement of its answer: `stalled` means a proved gap above 1e-6. A peer is `outrun`, and "
+        "stopped, once it is slower than one that finished.",
     )
 
 

@@ -36,7 +36,10 @@ def _solve(clock: Clock, metric: Metric, seed: int) -> Row:
     return {**result_row(result), "valid": valid}
 
 
-def _family(clock: Clock, *, family: str, count: int, max_points: int, seed: int) -> Iterator[Row]:
+def solve_family(
+    clock: Clock, *, family: str, count: int, max_points: int, seed: int
+) -> Iterator[Row]:
+    """A row for each of the family's first `count` instances."""
     warm_up(max_points)
     for number in range(count):
         name = f"{family}:{number}"
@@ -51,11 +54,15 @@ def _family(clock: Clock, *, family: str, count: int, max_points: int, seed: int
 
 def _cases(settings: Settings) -> Iterator[Case]:
     count, max_points = (2, 20) if settings.quick else (_PER_FAMILY, MAX_POINTS)
-    for family in FAMILIES:
+    for family in list(FAMILIES)[: 1 if settings.quick else None]:
         labels = {"family": family, "planned": count}
         sizes = {"count": count, "max_points": max_points}
         yield Case(
-            family, "native", _family, {"family": family, "seed": settings.seed, **sizes}, labels
+            family,
+            "native",
+            solve_family,
+            {"family": family, "seed": settings.seed, **sizes},
+            labels,
         )
 
 
