@@ -97,7 +97,7 @@ def lower_bound(
         raise InputError("one point has no distances to bound. Give at least two.")
     require_at_most(space.n, MAX_SOLVER_POINTS, "points", "A bound for any subset holds for all.")
     given = None if weights is None else read_weights(weights, space, reading.get("encoding"))
-    request = Request(space, options, budget, given)
+    request = Request(space, options, budget, given, hurried=method == "all")
     result = _ranked(request) if method == "all" else _run(method, request)
     notices = (*space.all_notices(), *result.notices)
     return replace(result, name=space.name, reading=space.reading, notices=notices)

@@ -13,12 +13,14 @@ from optembed.base.numbers import round_down
 from optembed.cuts.sparsest import sparsest_cut
 from optembed.poincare.constants import MAX_CUT_POINTS, sharpen
 from optembed.poincare.inequality import Inequality
+from optembed.poincare.named.neighbours import DENSE_POINTS
 from optembed.poincare.named.request import Request
 from optembed.poincare.named.spectral import all_pairs_against_edges
 from optembed.poincare.result import BoundResult, certified
 from optembed.spaces.graph import Graph
 
-MAX_SDP_POINTS = 100
+_SDP_POINTS = 100
+_HURRIED_SDP_POINTS = 45
 _SDP_TOLERANCE = 1e-4
 
 
@@ -26,14 +28,11 @@ def expansion(request: Request) -> BoundResult:
     n = request.metric.n
     argument, inequality = all_pairs_against_edges(request, power=1)
     proved = sharpen(inequality, request.instance, "l1")
-    sparsity = 1 / proved.constant
-    details = (
-        {"sparsest_cut_at_least": round_down(sparsity)}
-        if len(inequality.far) == math.comb(n, 2)
-        else {}
-    )
+    details = {}
+    if n <= DENSE_POINTS:  # else the far pairs are only a sample
+        details["sparsest_cut_at_least"] = round_down(1 / proved.constant)
     result = certified(proved.certificate, proved.verdict, argument, **details)
-    if MAX_CUT_POINTS < n <= MAX_SDP_POINTS:
+    if MAX_CUT_POINTS < n <= (_HURRIED_SDP_POINTS if request.hurried else _SDP_POINTS):
         stronger = _by_sdp(request, argument, inequality)
         return stronger if stronger.lower > result.lower * (1 + _SDP_TOLERANCE) else result
     return result

@@ -51,6 +51,7 @@ class Request:
     options: Options
     budget: Budget
     weights: Inequality | None = None  # the user's own
+    hurried: bool = False  # whether all methods are run, so that none should take long
 
     @cached_property
     def distances(self) -> Floats:
