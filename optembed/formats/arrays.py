@@ -23,7 +23,7 @@ from optembed.formats.delimited.grid import Grid
 from optembed.formats.delimited.headings import Frame, split_headings
 from optembed.formats.delimited.points import read_points as read_rows
 from optembed.formats.delimited.points import text_columns
-from optembed.formats.detection import detect, format_named
+from optembed.formats.detection import detect
 from optembed.formats.document import Document, Line, naming, on_line
 from optembed.formats.edges import find_name
 from optembed.formats.numerals import not_a_number
@@ -111,8 +111,7 @@ def _read(
 
 
 def _parse(document: Document, names: Sequence[str], allow_text: bool) -> Points:
-    named = document.options.format
-    form = (detect(document) if named is None else format_named(named)).name
+    form = detect(document).name
     if form == "npy":
         return Points(npy.parse_array(document.binary))
     if form in ("npz", "mat"):

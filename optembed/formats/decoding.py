@@ -36,6 +36,7 @@ _MARKS = {  # UTF-32 first, because one of its marks starts as UTF-16's does
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "big5", "cp949"]
 _DECLARED = re.compile(rb"""<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]+)["']""")
 _CONTROL_BYTES = re.compile(b"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_CYRILLIC_WORD = re.compile(b"[\xa8\xc0-\xdf]?[\xb8\xe0-\xff]*")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
@@ -153,7 +154,7 @@ def _decode_unmarked(data: bytes, notices: list[str]) -> str:
         return text
     line = text.count("\n", 0, stray.start()) + 1
     strays = len(_STRAY_BYTE.findall(text))
-    if len(text) - len(text.encode("ascii", "ignore")) >= 2 * strays:  # mostly proper UTF-8
+    if len(text) - len(text.encode("ascii", "ignore")) >= 3 * strays:  # mostly proper UTF-8
         guess = "cp1252"
         text = _STRAY_BYTE.sub(lambda byte: _decode_as(bytes([ord(byte[0]) & 255]), guess), text)
     else:
@@ -175,6 +176,8 @@ def _guess_code_page(data: bytes) -> str:
     foreign = b" ".join(dict.fromkeys(word for word in words if not word.isascii()))
     if not re.search(b"[\x80-\xff]{3}", foreign):  # accents among Latin letters
         return "cp1252"
+    if all(map(_CYRILLIC_WORD.fullmatch, foreign.split())):  # too few words to guess by statistics
+        return "cp1251"
     from charset_normalizer import from_bytes
 
     best = from_bytes(foreign, cp_isolation=_CODE_PAGES).best()

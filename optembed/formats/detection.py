@@ -95,15 +95,18 @@ def detect(document: Document) -> Format:
     """The format that --format names, or else the one that the content shows."""
     if not document.data:
         raise InputError("the file is empty. Check the step that wrote it.")
-    if document.options.format is not None:
-        return format_named(document.options.format)
-    if isinstance(document.data, bytes):
+    named = None if document.options.format is None else format_named(document.options.format)
+    if named is not None and named.binary:
+        return named
+    if named is None and isinstance(document.data, bytes):
         for candidate in FORMATS:
             if candidate.binary and candidate.recognises(document):
                 return candidate
         _refuse_foreign(document.data, _FOREIGN_BYTES)
     if not document.text or document.text.isspace():
         raise InputError("the file is empty but for blank lines. Check the step that wrote it.")
+    if named is not None:
+        return named
     textual = [candidate for candidate in FORMATS if not candidate.binary]
     hinted = [candidate for candidate in textual if document.extension in candidate.extensions]
     for candidate in hinted + textual:

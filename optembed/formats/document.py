@@ -33,7 +33,7 @@ class Document:
     first_line: int = 1
     index: int = 0  # of the instance, in formats that cannot be cut into pieces of text
     title: str | None = None  # of the instance, such as a sheet's name
-    settled: str | None = None  # the format, once this is known to be exactly one instance
+    settled: str | None = None  # the format's name, once nothing is left to detect or to pick
     notices: list[str] = field(default_factory=list)
 
     @classmethod
@@ -80,9 +80,6 @@ class Document:
             if text := match[0].strip():
                 yield Line(number, text)
 
-    def line_at(self, offset: int) -> int:
-        return self.first_line + self.text.count("\n", 0, offset)
-
     def piece(self, text: str, first_line: int, title: str | None = None) -> "Document":
         """One of several instances, as a stretch of this text."""
         return replace(self, data=text, first_line=first_line, title=title, notices=[*self.notices])
@@ -90,6 +87,14 @@ class Document:
     def member(self, index: int, title: str | None = None) -> "Document":
         """One of several instances, by its position in the whole."""
         return replace(self, index=index, title=title, notices=[*self.notices])
+
+    def cut_before(self, pattern: re.Pattern[str]) -> Iterator["Document"]:
+        """The instances that start where `pattern` matches."""
+        starts, line, offset = [], self.first_line, 0
+        for match in pattern.finditer(self.text):
+            line, offset = line + self.text.count("\n", offset, match.start()), match.start()
+            starts.append(line)
+        return self.cut_at(starts)
 
     def cut_at(self, starts: list[int]) -> Iterator["Document"]:
         """The instances that start on the lines with these numbers."""

@@ -167,7 +167,7 @@ def _table_metric(table: Distances, options: ReadOptions, notices: list[str]) ->
     advice = table.advice
     could_be_graph = options.kind is None and _resembles_adjacency(table.values)
     if could_be_graph:
-        advice = "If this is an adjacency matrix, use --as graph."
+        advice = f"If this is an adjacency matrix, use --as graph. {advice}"
     with _advising(advice):
         metric = Metric.from_matrix(
             table.values,

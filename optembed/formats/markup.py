@@ -20,8 +20,12 @@ class Element:
     def text(self) -> str:
         return "".join(self.pieces).strip()
 
-    def child_text(self, tag: str) -> str | None:
-        return next((child.text for child in self.children if child.tag == tag), None)
+    def child_text(self, *path: str) -> str | None:
+        """The text of the first descendant that these tags lead to; "*" is any tag."""
+        found = [self]
+        for tag in path:
+            found = [child for one in found for child in one.children if tag in (child.tag, "*")]
+        return found[0].text if found else None
 
     def find_all(self, tag: str) -> Iterator["Element"]:
         """The descendants with this tag, in the file's order."""
@@ -36,7 +40,7 @@ class Element:
 def parse_xml(document: Document) -> Element:
     """The root element."""
     text = document.text.lstrip()
-    lines_before = document.line_at(len(document.text) - len(text)) - 1
+    lines_before = document.text.count("\n", 0, len(document.text) - len(text))
     parser = expat.ParserCreate("utf-8")
     stack = [Element("", {}, 0)]
 

@@ -117,6 +117,10 @@ def is_whole(word: str) -> bool:
     return word.isascii() and word.isdigit() and len(word) < 19
 
 
+def is_zero(word: str) -> bool:
+    return re.fullmatch(r"[-+]?(0+[.,]?0*|[.,]0+)([eE][-+]?\d+)?", word) is not None
+
+
 def is_text(word: str) -> bool:
     """Whether `word` is neither a number nor something that stands where a number should."""
     return not (word.lower() in MISSING or is_number(word) or _FAILED.fullmatch(word))

@@ -54,6 +54,30 @@ def mutated(data, rng):
     return b"".join(rows)
 
 
+@pytest.mark.parametrize("part", ["square", "lower", "upper"])
+@pytest.mark.parametrize("header", [True, False])
+@pytest.mark.parametrize("labelled", [True, False])
+def test_a_damaged_table_is_never_silently_another_one(part, header, labelled):
+    for seed in range(TRIALS):
+        rng = random.Random(seed)
+        n = rng.randint(4, 10)
+        table = samples.random_table(rng, n, rng.choice([0, 2]))
+        rows = samples.grid_rows(table, samples.NAMES[:n], part, True, header, labelled, None, "id")
+        i = rng.randrange(header, len(rows))
+        j = rng.randrange(labelled, len(rows[i]))
+        if rng.random() < 0.2 and (header or part == "square"):
+            del rows[i]
+        elif len(rows[i]) > 1:  # or else the row would go, and leave a smaller whole triangle
+            rows[i][j : j + 1] = rng.choice([[], [""], ["NaN"], ["oops"], ["inf"], ["3", "4"]])
+        text = samples.delimited(rows, rng.choice(",\t;"))
+        try:
+            metric = samples.read(text)
+        except InputError:
+            continue
+        assert metric.kind == "distances", text
+        assert samples.certified(metric) == samples.condensed(table), text
+
+
 def use_metric(path, **options):
     metric = load(path, **options)
     json.dumps([summarize(metric).to_json(), metric.instance()], allow_nan=False)

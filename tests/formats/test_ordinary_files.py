@@ -72,6 +72,7 @@ def test_one_triangle_in_many_styles(text):
         "1,0,3,4 / 2,3,0,5 / 3,4,5,0",
         "3 / 0 3 4 / 3 0 5 / 4 5 0",
         "3.0,4.0,5.0",
+        'A report / "" / 3 / 4 / 5',
         "distance / 3 / 4 / 5",
         '"","x" / "1",3 / "2",4 / "3",5',
         ",0,1 / 0,0,0 / 1,3,0 / 2,0,4",
@@ -93,6 +94,7 @@ def test_one_triangle_without_names(text):
         "a b 2 # a remark / // another / b c 1.5",
         "a b 2,0 / b c 1,5",
         "a;b;2 / b;c;1,5",
+        "a,b,weight / a,b,2 / b,c,1.5",
         "Roads /  / a b 2 / b c 1.5",
         "Roads of 1990 and later /  / a,b,2 / b,c,1.5",
         "place,other place,km / a,b,2 / b,c,1.5",
@@ -126,6 +128,7 @@ def test_one_path_in_many_styles(text):
         "node_1,node_2 / 5,7 / 7,9",
         "u v / 1 2 / 2 3",
         "u v / v w",
+        "from,to / 1E+00,2 / 2.0,3",
         "from to / to fro",
         "Person1,Person2 / Ann,Bo / Bo,Cy",
         "node1 node2 / node2 node3",
@@ -166,6 +169,8 @@ def test_unweighted_paths(text):
         ("3,4,5", {"kind": "distances"}, [3, 4, 5]),
         ("a knows b / b knows c", {"columns": "1,3"}, [1, 2, 1]),
         ("source target / 1 2 5 / 2 3 6", {}, [5, 11, 6]),
+        ("source,target,km / source,mid,1 / mid,target,2", {}, [1, 3, 2]),
+        ("0 0 / 1 0 / 0 1 / 1 1", {}, [1, 1, 2**0.5, 2**0.5, 1, 1]),
         ("0", {}, []),
         (",a / a,0", {}, []),
         ("1 / alone 0", {}, []),
@@ -241,6 +246,12 @@ def test_code_pages(encoding, names):
     assert read(data, encoding=encoding).notices == ()
 
 
+@pytest.mark.parametrize("header", ["", "New York  Los Angeles  Boston / "])
+def test_a_printed_table_may_have_spaces_in_its_labels(header):
+    metric = read(lines(f"{header}New York  0 3 4 / Los Angeles 3 0 5 / Boston 4 5 0"))
+    assert (metric.labels, distances(metric)) == (("New York", "Los Angeles", "Boston"), TRIANGLE)
+
+
 def test_accents_are_composed_and_quoted_line_breaks_joined():
     metric = read('"Caf\u00e9","two\nlines",1\n"Cafe\u0301","say ""hi""",2\n')
     assert metric.labels == ("Café", "two lines", 'say "hi"')
@@ -266,6 +277,9 @@ def test_long_decimals_reach_the_certificate():
         ("# Directed graph / 1 2 / 2 3", "read as undirected"),
         ("1 2 / 2 1 / 2 3", "repeated edge"),
         ("1,2 / 2,3", "--as points"),
+        ("1.0 2.0 / 2.0 3.0 / 3.0 4.0", "--as graph"),
+        ("Ash Elm / ASH Elm", "different labels"),
+        (",3,4 / 3,0,5 / 4,5,0", "--no-header"),
         ("a;0;1,234 / b;1,234;0", "--decimal point"),
         ("0 1 0 1 / 1 0 1 0 / 0 1 0 1 / 1 0 1 0", "--as graph"),
         ("x,y,class / 0.5,1,0 / 2,3,1", "--columns"),

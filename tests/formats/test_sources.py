@@ -122,6 +122,11 @@ def test_a_sheet_is_picked_by_name():
     assert samples.read(book, pick="sheet2").distances.max() == 2
 
 
+def test_a_sheet_of_notes_is_no_instance():
+    metric = samples.read(samples.workbook([["Exported today"]], [["a", "b", "2"]]))
+    assert (metric.n, metric.notices) == (2, ("skipped the sheet 'Sheet1', which is text",))
+
+
 def test_a_bad_instance_does_not_stop_the_rest(tmp_path):
     (tmp_path / "graphs.g6").write_text("Cl\nC\nBw\n")
     first, second, third = each_instance(tmp_path / "graphs.g6")

@@ -8,83 +8,19 @@ import numpy as np
 
 from optembed.base.errors import InputError
 from optembed.base.text import plural
+from optembed.formats.delimited.edge_header import end_columns, find_header
 from optembed.formats.delimited.grid import Grid
 from optembed.formats.delimited.headings import TOP_ROWS, mention_skipped, without_total
 from optembed.formats.delimited.points import column_index
-from optembed.formats.document import Line, on_line, shown
+from optembed.formats.document import Document, Line, on_line, shown
 from optembed.formats.edges import EdgeCollector, vertex_count, weight_name
 from optembed.formats.numerals import is_number, is_text, is_whole, not_a_number
 from optembed.spaces.graph import Graph
 
-_NOUN = r"(?:[ _.-]?(?:node|vertex|id|name|label|city|station))*"
-_ENDS = [
-    (
-        re.compile(rf"{_NOUN}[ _.-]?(?:{first}){_NOUN}"),
-        re.compile(rf"{_NOUN}[ _.-]?(?:{last}){_NOUN}"),
-    )
-    for first, last in [
-        ("source|src|from|origin|start|tail", "target|tgt|dst|dest|destination|sink|to|end|head"),
-        ("parent", "child"),
-        ("query", "reference|ref|subject"),
-    ]
-]
-_NUMBERED_END = re.compile(r"([^\W\d_]{2,}?)[ _.-]?([12]|(?<=[ _.-])[ab])")
 _NOT_WEIGHT = re.compile(r"id|key|.*time.*stamp|date|year|type|label|edge[ _]?id", re.IGNORECASE)
 _DICTIONARY_ITEM = re.compile(r"""['"]([^'"]+)['"]\s*:\s*(?:np\.\w+\()?['"]?([^,'"()}]*)""")
+_WHOLE_FLOAT = re.compile(r"\d{1,15}\.0*|\d(\.\d+)?[eE]\+0\d|[０-９]{1,15}")
 _DIRECTED = re.compile(r"[#%]\s*(directed|asym)\b", re.IGNORECASE)
-
-
-def named_ends(cells: list[str]) -> tuple[int, int] | None:
-    """The columns that a header names as the two ends of an edge."""
-    names = [cell.lower()[:60] for cell in cells[:30]]
-    for patterns in _ENDS:
-        found = [[k for k, name in enumerate(names) if end.fullmatch(name)] for end in patterns]
-        if all(found):
-            return found[0][0], found[1][0]
-    return None
-
-
-def find_header(grid: Grid) -> int | None:
-    """The position of the row that names the columns of an edge list, if there is one."""
-    wanted = grid.document.options.header
-    if wanted is False:
-        return None
-    top = [grid.glance(row) for row in grid.rows[:TOP_ROWS]]
-    last = grid.glance(without_total(grid.trial(), grid.rows)[-1])
-    numeric = [column for column, cell in enumerate(last) if is_number(cell)]
-    for position, cells in enumerate(top):
-        if len(cells) < 2 or (len(cells) < len(last) and not named_ends(cells)):
-            continue
-        is_wordy = not any(map(is_number, cells)) and sum(map(is_text, cells)) >= 2
-        is_full = len(cells) == len(last) or grid.delimiter is not None
-        if is_wordy and (named_ends(cells) or is_full):
-            ends = named_ends(cells) or (0, 1)
-            is_new = not _reappears(grid, position, [cells[end] for end in ends])
-            if is_new and (named_ends(cells) or _has_numbered_ends(grid, cells)):
-                return position
-            later = any(map(named_ends, top[position + 1 : position + 3]))
-            if numeric and is_new and not later:
-                return position
-        if len(cells) == len(last) and not is_wordy and len(cells) > 2:
-            break
-    return 0 if wanted else None
-
-
-def _reappears(grid: Grid, position: int, names: list[str]) -> bool:
-    rows = (
-        row for row in grid.rows[position + 1 :] if names[0] in row.text or names[1] in row.text
-    )
-    return any(name in grid.cells(row)[:2] for row in rows for name in names)
-
-
-def _has_numbered_ends(grid: Grid, cells: list[str]) -> bool:
-    """Such as "node1, node2", above labels that are not "node3"."""
-    first, second = (_NUMBERED_END.fullmatch(cell.lower()) for cell in cells[:2])
-    if not (first and second and first[1] == second[1]):
-        return [cell.lower() for cell in cells[:2]] in (["u", "v"], ["v1", "v2"]) and all(
-            len(cell) > 2 for cell in grid.cells(grid.rows[-1])[:2]
-        )
-    return not grid.first_cell(grid.rows[-1])[0].lower().startswith(first[1])
 
 
 def read_edge_list(grid: Grid, sizes_line: bool = True) -> Graph:
@@ -188,17 +124,6 @@ def _unlisted_vertices(labels: list[str], n: int) -> list[str]:
     return [name for name in map(str, range(first, first + n)) if name not in known]
 
 
-def end_columns(grid: Grid, names: list[str]) -> tuple[int, int]:
-    wanted = grid.document.options.columns
-    if wanted is not None:
-        chosen = [column_index(name, names, "--columns") for name in wanted.split(",")]
-        if len(chosen) != 2:
-            raise InputError("an edge has two ends. Give --columns two names, and --weight one.")
-        return chosen[0], chosen[1]
-    is_indexed = len(names) > 2 and not names[0] and all(names[1:3])
-    return named_ends(names) or ((1, 2) if is_indexed else (0, 1))
-
-
 def _require_cells(
     grid: Grid, body: list[Line], rows: list[list[str]], ends: tuple[int, int], width: int
 ) -> None:
@@ -235,15 +160,29 @@ def _require_plain_ends(first: Line, rows: list[list[str]]) -> None:
 
 def _merge_spellings(labels: list[str], edges: EdgeCollector) -> list[str]:
     """Take 3.0 and 3.000e+00 for vertex 3, as NumPy and spreadsheets write it."""
-    if all(map(is_whole, labels)) or not all(
-        re.fullmatch(r"\d{1,15}(\.0+)?|\d\.\d+e\+0\d", label) and float(label).is_integer()
-        for label in labels
-    ):
+    odd = [label for label in labels if not is_whole(label)]
+    if len(odd) == 1 < len(labels) - 1 and not is_number(odd[0]):
+        vertex = labels.index(odd[0])
+        line = edges.lines[next(k for k, ends in enumerate(edges.ends) if vertex in ends)]
+        if not is_text(odd[0]):
+            raise on_line(line, f"{shown(odd[0])} stands for a vertex's number. Fill it in.")
+        edges.document.notices.append(f"only the label {shown(odd[0])} on line {line} is no number")
+    if not odd or not all(_WHOLE_FLOAT.fullmatch(label) and float(label) % 1 == 0 for label in odd):
+        _mention_letter_case(edges.document, odd)
         return labels
     index: dict[str, int] = {}
-    merged = [index.setdefault(str(int(float(label))), len(index)) for label in labels]
+    names = (label if is_whole(label) else str(int(float(label))) for label in labels)
+    merged = [index.setdefault(name, len(index)) for name in names]
     edges.ends = [(merged[first], merged[second]) for first, second in edges.ends]
     return list(index)
+
+
+def _mention_letter_case(document: Document, labels: list[str]) -> None:
+    spellings: dict[str, str] = {}
+    for label in labels:
+        if len(label) > 2 and (other := spellings.setdefault(label.casefold(), label)) != label:
+            document.notices.append(f"took {shown(other)} and {shown(label)} for different labels")
+            return
 
 
 def _weighted(

@@ -9,10 +9,11 @@ import numpy as np
 
 from optembed.base.arrays import Floats
 from optembed.base.errors import InputError
+from optembed.base.limits import MAX_TABLE_POINTS
 from optembed.base.text import plural
 from optembed.formats.delimited.dialect import find_delimiter, find_notation, named_delimiter
 from optembed.formats.document import Document, Line, on_line
-from optembed.formats.numerals import Notation, is_number, not_a_number
+from optembed.formats.numerals import Notation, is_number, is_text, is_zero, not_a_number
 
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|//)")
 _SEPARATOR_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
@@ -59,6 +60,9 @@ class Grid:
                 rows = list(_joined(rows, delimiter))
             blank = f'{delimiter}"{_PADDING}'
             rows = [row for row in rows if row.text[0:1] not in blank or row.text.strip(blank)]
+        else:
+            rows = [row for row in rows if row.text != '""']  # an empty row of a single column
+            rows = _with_whole_labels(rows)
         if not rows:
             raise InputError("the file has no rows of data. Check the step that wrote it.")
         grid = cls(document, rows, delimiter, comments)
@@ -207,6 +211,26 @@ def join_cells(cells: Sequence[str], delimiter: str) -> str:
         return '"' + cell.replace('"', '""') + '"' if needs_quotes else cell
 
     return delimiter.join(map(quoted, cells))
+
+
+def _with_whole_labels(rows: list[Line]) -> list[Line]:
+    """Quote the labels of a square table that is laid out with spaces, if some have spaces too.
+
+    Its header cannot be split into names, so it is left out.
+    """
+    has_header = len(rows) > 3 and is_text(rows[0].text.rsplit(None, 1)[-1])
+    body = rows[has_header:]
+    n = len(body)
+    seconds = (word for row in body for word in row.text[:200].split(None, 2)[1:2])
+    if not 3 <= n <= MAX_TABLE_POINTS or not any(map(is_text, seconds)):
+        return rows
+    quoted = []
+    for own, (number, text) in enumerate(body):
+        label, *words = text.rsplit(None, n)
+        if len(words) != n or text.lstrip()[0] in "\"'" or not is_zero(words[own]):
+            return rows
+        quoted.append(Line(number, f'"{label.strip()}" {" ".join(words)}'))
+    return quoted
 
 
 def _joined(rows: Sequence[Line], delimiter: str) -> Iterator[Line]:

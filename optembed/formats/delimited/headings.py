@@ -8,7 +8,7 @@ from functools import cached_property
 from optembed.base.text import plural
 from optembed.formats.delimited.grid import Grid
 from optembed.formats.document import Line, shown
-from optembed.formats.numerals import is_number, is_text, is_whole
+from optembed.formats.numerals import is_number, is_text, is_whole, is_zero
 
 TOP_ROWS = 20  # titles and the header are looked for among this many rows
 _TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
@@ -92,6 +92,10 @@ def split_headings(grid: Grid, any_numbers: bool = False) -> Frame:
         chosen = _best_header(grid, above, body)
     mention_skipped(grid, [row for row in above if row is not chosen])
     header = None if chosen is None else grid.cells(chosen)
+    if is_numbered and chosen and header and not (wanted or counts_up(header[1:])):
+        grid.document.notices.append(
+            f"took the numbers on line {chosen.number} for names; if they are not, use --no-header"
+        )
     if header is None and wanted is not False and body:
         header = _commented_header(grid, body)
     is_named = header and body and grid.first_cell(body[-1])[0] in header
@@ -135,18 +139,16 @@ def _opens_triangle(cells: list[str], below: list[list[str]]) -> bool:
     )
 
 
-def is_zero(word: str) -> bool:
-    return re.fullmatch(r"[-+]?(0+[.,]?0*|[.,]0+)([eE][-+]?\d+)?", word) is not None
-
-
 def _is_numeric_header(grid: Grid, rows: list[Line]) -> bool:
     """Whether the first row names its columns by numbers, as pandas and R do by default."""
     cells, below = grid.cells(rows[0]), grid.cells(rows[1])
     if not cells or not below:
         return False
     corner, names = cells[0], cells[1:]
-    if not corner:  # unless the whole diagonal is empty
-        return bool(names and all(names) and below[0] and (len(below) < 2 or below[1]))
+    if not corner:  # unless that is the first 0 of a diagonal, left out
+        is_labelled = is_text(below[0]) or counts_up([grid.first_cell(row)[0] for row in rows[1:3]])
+        is_distance = (any(map(_is_decimal, names)) and not is_labelled) or below[1:2] == [""]
+        return bool(all(names) and below[0] and not is_distance and (names[1:] or counts_up(names)))
     if len(rows) - 1 not in (len(names), len(cells)):
         return len(cells) == len(below) > 3 and counts_up(cells) and _has_decimals(below)
     firsts = [grid.first_cell(row)[0] for row in rows[1:]]
@@ -155,7 +157,7 @@ def _is_numeric_header(grid: Grid, rows: list[Line]) -> bool:
             names == firsts and len(set(names)) == len(names) and not any(map(_is_decimal, names))
         )
     if cells == firsts and len(below) in (2, len(cells) + 1) and len(cells) > 2:
-        return is_zero(below[1])
+        return is_zero(below[1]) and all(map(is_whole, cells)) and len(set(cells)) == len(cells)
     diagonal = (grid.glance(row)[k : k + 1] for k, row in enumerate(rows[1:6]))
     is_square = len(firsts) == len(cells) == len(below) > 2
     return is_square and counts_up(cells) and all(cell and is_zero(cell[0]) for cell in diagonal)

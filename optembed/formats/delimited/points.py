@@ -57,9 +57,11 @@ def read_points(frame: Frame) -> Points:
     if options.columns is not None:
         columns = [column_index(name, names, "--columns") for name in options.columns.split(",")]
     else:
-        columns = [k for k in range(len(names)) if k != label and k not in wordy]
+        columns = sorted(set(range(len(names))) - {label, *wordy})
         if ignored := [shown(names[k]) if names[k] else k + 1 for k in wordy if k != label]:
-            notices.append(f"ignored what is not numbers: column {', '.join(map(str, ignored))}")
+            notices.append(
+                f"ignored what is not numbers: column {', '.join(map(str, ignored[:9]))}"
+            )
         if doubtful := [names[k] for k in columns if _CATEGORY.fullmatch(names[k])]:
             notices.append(f"took {shown(doubtful[0])} for a coordinate; --columns chooses them")
     if not columns:
@@ -97,7 +99,7 @@ def _label_column(frame: Frame, names: list[str], wordy: list[int]) -> int | Non
                 "took the first column for row numbers; if it is a coordinate, use --label none"
             )
             return 0
-    for column in wordy:
+    for column in wordy[:20]:
         cells = _column(frame, column)
         if all(cells) and 2 * len(set(cells)) > len(cells):  # a class column repeats itself
             return column

@@ -2,15 +2,13 @@
 
 import re
 
+import numpy as np
+
 from optembed.base.errors import InputError
-from optembed.formats.content import Content, Edges, Strings
+from optembed.formats.content import Content, Edges, Points, Strings
 from optembed.formats.conversion import lists_every_pair, pair_table, table_or_adjacency
-from optembed.formats.delimited.edge_list import (
-    end_columns,
-    find_header,
-    named_ends,
-    read_edge_list,
-)
+from optembed.formats.delimited.edge_header import end_columns, find_header, named_ends
+from optembed.formats.delimited.edge_list import read_edge_list
 from optembed.formats.delimited.grid import Grid
 from optembed.formats.delimited.headings import Frame, split_headings
 from optembed.formats.delimited.points import (
@@ -33,6 +31,7 @@ _COORDINATE = re.compile(
     r"[xyz]\d?|lat\w*|lon\w*|lng|(pc|dim|v|feature)[ _]?\d+|\d+", re.IGNORECASE
 )
 _FRACTIONAL = re.compile(r"-?\d*[.,]0*[1-9]\d*")
+_MASH_COUNTS = re.compile(r"\d+/\d+")
 _EDGE_WORD = re.compile(r"weight|length|capacity|cost|dist\w*|[uvij]|.*(node|vertex|id).*")
 
 
@@ -76,7 +75,18 @@ def read_grid(grid: Grid) -> Content:
     if is_condensed or is_one_row:
         return read_condensed(split_headings(grid), column)
     frame = split_headings(grid)
-    return read_table(frame) if kind == "distances" else read_points(frame)
+    return read_table(frame) if kind == "distances" else _assume_points(frame)
+
+
+def _assume_points(frame: Frame) -> Points:
+    """The reading that is left. Say so if the rows could be edges with several attributes."""
+    points, document = read_points(frame), frame.grid.document
+    ends = points.values[:, :2]
+    is_whole_numbers = ends.shape[1] == 2 and (ends == np.abs(np.rint(ends))).all()
+    is_bare = not (frame.header or points.labels or document.options.metric)
+    if is_whole_numbers and is_bare and frame.width <= 5:
+        document.notices.append("took the rows for points; if they are edges, use --as graph")
+    return points
 
 
 def _read_pairs(grid: Grid, form: str | None = None) -> Content:
@@ -84,11 +94,11 @@ def _read_pairs(grid: Grid, form: str | None = None) -> Content:
     document, graph = grid.document, read_edge_list(grid)
     is_complete = graph.weights is not None and graph.n > 1 and lists_every_pair(graph)
     is_open = document.options.kind is None and not document.for_cut and form is None
-    if is_open and is_complete:
-        loops = graph.edges[:, 0] == graph.edges[:, 1]
-        is_mash = re.fullmatch(r"\d+/\d+", grid.cells(grid.rows[-1])[-1]) and len(graph.edges) > 0
-        is_named = "dist" in (graph.weight_name or "").lower()
-        if loops.sum() >= graph.n or is_named or (is_mash and len(grid.cells(grid.rows[-1])) == 5):
+    last, loops = grid.cells(grid.rows[-1]), (graph.edges[:, 0] == graph.edges[:, 1]).sum()
+    if is_open and len(last) == 5 and _MASH_COUNTS.fullmatch(last[-1]):
+        form = "pairs"
+    elif is_open and is_complete:
+        if loops >= graph.n or "dist" in (graph.weight_name or "").lower():
             form = "pairs"
         elif graph.n > 3:
             document.notices.append(
@@ -102,7 +112,7 @@ def _read_pairs(grid: Grid, form: str | None = None) -> Content:
     if form == "pairs" and document.options.kind != "graph":
         return pair_table(graph)
     could_be_points = is_open and all(map(is_whole, graph.labels)) and find_header(grid) is None
-    if could_be_points and grid.delimiter in (",", ";"):
+    if could_be_points and (grid.delimiter in (",", ";") or loops > len(graph.edges) / 10):
         document.notices.append("took the rows for edges; if they are coordinates, use --as points")
     advice = "If the rows are coordinates, use --as points." if could_be_points else ""
     return Edges(graph, advice=advice)
@@ -112,7 +122,8 @@ def _lists_named_pairs(grid: Grid) -> bool:
     """Whether a header names the ends of edges, or words fill the second column."""
     position = find_header(grid.trial())
     if position is not None and named_ends(grid.glance(grid.rows[position])):
-        return not names_match(split_headings(grid.trial()))
+        has_words = sum(map(is_text, grid.glance(grid.rows[-1]))) > 1
+        return has_words or not names_match(split_headings(grid.trial()))
     options = grid.document.options
     if options.columns is not None and options.columns.count(",") != 1:
         return False
@@ -126,8 +137,9 @@ def _lists_named_pairs(grid: Grid) -> bool:
     first, second = end_columns(
         grid, header + [""] * (max(map(len, rows), default=0) - len(header))
     )
+    lone = sum(len(cells) == 1 and is_number(cells[0]) for cells in rows)
     rows = [cells for cells in rows if len(cells) > max(first, second)]
-    if 2 * sum(is_text(cells[second]) for cells in rows) <= len(rows) or not rows[-1][first]:
+    if 2 * sum(is_text(cells[second]) for cells in rows) <= len(rows) + lone or not rows[-1][first]:
         return False
     if max(map(len, rows[-2:])) <= 3 or grid.document.for_cut or options.kind or options.columns:
         return True
@@ -138,7 +150,7 @@ def _lists_named_pairs(grid: Grid) -> bool:
 
 def _lists_numbered_pairs(frame: Frame) -> bool:
     """Whether rows that could be points are edges between numbered vertices."""
-    document, options = frame.grid.document, frame.grid.document.options
+    options = frame.grid.document.options
     rows = [frame.grid.glance(row) for row in frame.sample(2_000)]
     pairs = [cells[:2] for cells in rows if len(cells) > 1]
     if options.metric or not pairs or not all(is_whole(c) or is_text(c) for p in pairs for c in p):
@@ -159,14 +171,15 @@ def _lists_numbered_pairs(frame: Frame) -> bool:
     if labelled or any(is_text(second) for _, second in pairs):
         is_distinct = len({first for first, _ in pairs}) == len(pairs) == labelled
         return not is_distinct or frame.width == 2 or any(is_text(second) for _, second in pairs)
-    if options.kind or (frame.grid.delimiter in (None, "\t") and not frame.header):
+    if options.kind or frame.grid.document.extension in ("edges", "edgelist", "el"):
         return True
     loops = sum(first == second for first, second in pairs) / len(pairs)
+    if loops >= 0.5 and len(pairs) > 3:
+        return False
+    if frame.grid.delimiter in (None, "\t") and not frame.header:
+        return True
     vertices = len({cell for pair in pairs for cell in pair})
     is_sparse = vertices > len(frame.body) + 1 and len(pairs) == len(frame.body)
-    if loops >= 0.5:
-        document.notices.append("took the rows for points; if they are edges, use --as graph")
-        return False
     if loops < 0.1 and not is_sparse and not frame.header:
         return True
     raise InputError(
@@ -188,7 +201,7 @@ def _labels_first(frame: Frame) -> Frame:
         frame.grid.document.notices.append(f"ignored the column {', '.join(ignored)}")
     if len(frame.body) > len(names):  # too many rows for a table, so spare the work
         return frame
-    return frame.select([label, *(k for k in range(len(names)) if k not in wordy)])
+    return frame.select([label, *sorted(set(range(len(names))) - set(wordy))])
 
 
 def _read_strings(grid: Grid) -> Strings:

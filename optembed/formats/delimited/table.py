@@ -13,9 +13,9 @@ from optembed.base.arrays import Floats, Mask
 from optembed.base.errors import InputError
 from optembed.base.text import plural
 from optembed.formats.content import Distances, Shape, unfolded
-from optembed.formats.delimited.headings import Frame, counts_up, is_zero
+from optembed.formats.delimited.headings import Frame, counts_up
 from optembed.formats.document import Line, on_line, shown
-from optembed.formats.numerals import MISSING, is_number, is_text, is_whole
+from optembed.formats.numerals import MISSING, is_number, is_text, is_whole, is_zero
 from optembed.spaces.tables import require_table_size
 
 _CORNER = 8  # rows and columns that are enough to recognise a table by
@@ -40,6 +40,7 @@ def has_labels(frame: Frame) -> bool:
     rows = [frame.grid.glance(row) for row in frame.body[:_CORNER]]
     has_diagonal = all(len(row) > k + 1 and is_zero(row[k + 1]) for k, row in enumerate(rows))
     is_distinct = len(set(firsts)) == len(firsts) > 1 and all(map(is_whole, firsts))
+    is_distinct |= not any(firsts)  # a label column that has lost its labels
     return has_diagonal and is_distinct and frame.width == len(frame.body) + 1
 
 
@@ -61,18 +62,25 @@ def looks_like_table(frame: Frame) -> bool:
     is_symmetric = all(above == below for above, below in pairs)
     if height != width or size < min(height, 3):
         # A table that has lost or gained a row or a cell must not pass for points.
+        if width > 3 and abs(height - width) <= 2 and _has_stray_diagonal(rows):
+            return True
         is_filled = 2 * sum(not is_zero(above) for above, _ in pairs) > len(pairs)
         is_large = size >= 3 or (size == 2 and (height < width or len(rows[0]) > 2 < len(rows[1])))
-        is_close = 2 * sum(above == below for above, below in pairs) > len(pairs)
-        return (
-            is_large and is_filled and zeros == size and (is_symmetric or (size > 3 and is_close))
-        )
+        is_close = size > 3 and 2 * sum(above == below for above, below in pairs) > len(pairs)
+        return is_large and is_filled and zeros == size and (is_symmetric or is_close)
     names = [name.lower() for name in (frame.header or [])[-width:][:2]]
     if names in (["x", "y"], ["x1", "x2"]) and not (is_symmetric and zeros == size):
         return False
     if width <= 3 and not labelled and all(is_whole(cell) for row in corner for cell in row[:2]):
         return zeros == size or (is_symmetric and zeros >= 2)  # or else an edge list
     return 2 * zeros > size or (is_symmetric and size > 2)
+
+
+def _has_stray_diagonal(rows: list[list[str]]) -> bool:
+    """Whether each row has its one 0 on or near the diagonal, further right than the last."""
+    zeros = [[k for k, cell in enumerate(row[: _CORNER + 2]) if is_zero(cell)] for row in rows]
+    is_near = all(len(found) == 1 and abs(found[0] - k) <= 2 for k, found in enumerate(zeros))
+    return is_near and zeros == sorted(zeros)
 
 
 def _is_triangle(frame: Frame, labelled: bool) -> bool:
@@ -123,6 +131,8 @@ def read_table(frame: Frame) -> Distances:
         return body[min(int(np.searchsorted(ends, position, "right")), len(body) - 1)].number
 
     table = unfolded(written, values, words, line_of, labels, shape.describe())
+    if labels is None and n > 1 and table.values[0, 1] != table.values[1, 0]:
+        table.advice = "If the rows are not distances, use --as points or --format edgelist."
     return _mirror_zeros(table, frame) if shape.part == "square" else table
 
 

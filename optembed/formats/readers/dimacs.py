@@ -27,8 +27,7 @@ def recognises(document: Document) -> bool:
 
 
 def instances(document: Document) -> Iterator[Document]:
-    starts = [document.line_at(match.start()) for match in _PROBLEM.finditer(document.text)]
-    return document.cut_at(starts)
+    return document.cut_before(_PROBLEM)
 
 
 def read(document: Document) -> Edges:

@@ -35,8 +35,7 @@ def recognises(document: Document) -> bool:
 
 
 def instances(document: Document) -> Iterator[Document]:
-    starts = [document.line_at(match.start()) for match in _GRAPH.finditer(document.text)]
-    return document.cut_at(starts)
+    return document.cut_before(_GRAPH)
 
 
 def read(document: Document) -> Edges:

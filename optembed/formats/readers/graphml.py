@@ -39,7 +39,7 @@ def read(document: Document) -> Edges:
     vertices, node_keys = NamedVertices(document), _Keys(root, "node")
     for node in graph.find_all("node"):
         values = node_keys.values(node)
-        drawn = next((label.text for label in node.find_all("nodelabel")), "")  # as yEd has it
+        drawn = node.child_text("data", "*", "nodelabel") or ""  # as yEd has it
         vertices.declare(node.attributes.get("id"), node.line, {"label": drawn, **values})
     edges, edge_keys = EdgeCollector(document), _Keys(root, "edge")
     default = "true" if graph.attributes.get("edgedefault") == "directed" else "false"

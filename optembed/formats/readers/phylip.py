@@ -12,9 +12,8 @@ from itertools import product
 from optembed.base.errors import InputError
 from optembed.base.text import plural
 from optembed.formats.content import Content, Distances, Shape, Strings, table_from_run
-from optembed.formats.delimited.headings import is_zero
 from optembed.formats.document import Document, Line, on_line, shown
-from optembed.formats.numerals import NumberRun, is_text, is_whole
+from optembed.formats.numerals import NumberRun, is_text, is_whole, is_zero
 from optembed.formats.readers.fasta import sequences
 from optembed.spaces.tables import require_table_size
 

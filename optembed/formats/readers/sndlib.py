@@ -116,12 +116,10 @@ def _parse_xml(document: Document) -> _Network:
     network.nodes = [(node.attributes.get("id"), node.line) for node in root.find_all("node")]
     for tag, pairs in (("link", network.links), ("demand", network.demands)):
         for element in root.find_all(tag):
-            installed = next(element.find_all("preinstalledmodule"), None)
-            module = next(element.find_all("addmodule"), None)
             found = {
-                "preinstalled": (installed and installed.child_text("capacity")) or "0",
-                "module": module and module.child_text("capacity"),
-                "module_cost": module and module.child_text("cost"),
+                "preinstalled": element.child_text("preinstalledmodule", "capacity") or "0",
+                "module": element.child_text("additionalmodules", "addmodule", "capacity"),
+                "module_cost": element.child_text("additionalmodules", "addmodule", "cost"),
                 "routing_cost": element.child_text("routingcost"),
                 "setup_cost": element.child_text("setupcost"),
             }

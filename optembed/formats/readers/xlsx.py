@@ -2,7 +2,9 @@
 
 import io
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
+from unicodedata import normalize
 
 from optembed.base.errors import InputError
 from optembed.formats.archives import member_names, open_archive, reporting_damage
@@ -11,6 +13,7 @@ from optembed.formats.decoding import FREE_EXPANSION
 from optembed.formats.delimited.grid import Grid, join_cells
 from optembed.formats.delimited.reader import read_grid
 from optembed.formats.document import Document, Line
+from optembed.formats.numerals import is_number
 
 _MAX_ROWS = 2**20  # Excel's own limit
 
@@ -40,13 +43,22 @@ def _rows(sheet: Any) -> Iterator[Line]:
 def _cell_text(value: object) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return str(int(value))
-    return "" if value is None else " ".join(str(value).splitlines())
+    return "" if value is None else " ".join(normalize("NFC", str(value)).splitlines())
 
 
 def instances(document: Document) -> list[Document]:
+    """The sheets with data. One column of text beside them is taken for notes."""
+    filled, notes = [], []
     with reporting_damage(".xlsx"):
-        sheets = enumerate(_sheets(document))
-        return [document.member(k, sheet.title) for k, sheet in sheets if next(_rows(sheet), None)]
+        for index, sheet in enumerate(_sheets(document)):
+            texts = [row.text.strip() for row in islice(_rows(sheet), 100)]
+            if any("\t" in text or is_number(text) for text in texts):
+                filled.append(document.member(index, sheet.title))
+            elif texts:
+                notes.append(document.member(index, sheet.title))
+    for member in filled:
+        member.notices += [f"skipped the sheet {note.title!r}, which is text" for note in notes]
+    return filled or notes
 
 
 def sheet_grid(document: Document) -> Grid:

@@ -73,7 +73,7 @@ def _time_reading(clock: Clock, kind: str, n: int, method: str, seed: int) -> Ro
                 load(path)
         with clock:
             if method == _PEER:
-                labels = kind.startswith("labelled")
+                labels = int(kind.startswith("labelled"))
                 columns = range(1, n + 1) if labels else None
                 read = len(np.loadtxt(path, delimiter=",", skiprows=labels, usecols=columns))
             else:
