@@ -32,11 +32,12 @@ class Ledger:
         check_writable(self.path)
         if self.path.exists() and not self.path.is_file():
             raise InputError(f"{self.path} is not a file, and a survey needs one to resume from.")
+        self._is_new = not os.path.lexists(self.path)
         self._file = self._open()
         return self
 
     def __exit__(self, *_: object) -> None:
-        if os.fstat(self._file.fileno()).st_size == 0:  # it was refused before it began
+        if self._is_new and os.fstat(self._file.fileno()).st_size == 0:  # refused before it began
             self.path.unlink(missing_ok=True)
         self._open_files.close()
 
