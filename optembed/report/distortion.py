@@ -90,7 +90,9 @@ def _proof_sides(metric: Metric, certificate: Mapping[str, Any], p: float) -> li
         distances = metric.distances[tuple(pairs.T)]
         shares = np.array([weight / heaviest for *_, weight in rows], dtype=float)
         shares *= (distances / distances.max()) ** p
-        order = np.argsort(-shares, kind="stable")
+        # Symmetry makes many ties, and the first few hundred would all lie in one corner.
+        shuffled = np.random.default_rng(0).random(len(rows)) * (len(rows) > _PAIRS_DRAWN)
+        order = np.lexsort((shuffled, -shares))
         order = order[shares[order] >= _NEGLIGIBLE * shares.max()]
         shares /= shares.sum()
         sides.append(_Side(name, colour, pairs[order], distances[order], shares[order], len(rows)))
@@ -119,7 +121,7 @@ def _embedding_panel(metric: Metric, points: PointSource, sides: Sequence[_Side]
             " pairs. Thicker lines weigh more in it."
         )
     if any(min(len(side.pairs), _PAIRS_DRAWN) < side.total for side in sides):
-        caption += " The lightest are left out."
+        caption += " Some pairs are left out, lightest first."
 
     def draw(axes: Axes) -> None:
         keys, priority = [], np.zeros(metric.n)

@@ -25,9 +25,10 @@ _UNIQUE = {True: ", and no other x does as well", False: ", and another x does a
 
 def tell_recovery(result: RecoveryResult) -> Story:
     parts = {f" for column {k}": part for k, part in enumerate(result.parts[:_COLUMNS_DRAWN])}
-    panels = [
-        panel for suffix, part in (parts or {"": result}).items() for panel in _panels(part, suffix)
-    ]
+    nonnegative = bool(result.certificate and result.certificate["instance"].get("nonnegative"))
+    panels = []
+    for suffix, part in (parts or {"": result}).items():
+        panels += _panels(part, suffix, nonnegative)
     tables = [_column_table(result) if result.parts else _entry_table(result)]
     proof = "the answer above, for A and b exactly as given" if result.certificate else None
     return Story("Basis pursuit", _sentence(result), result.reading, panels, tables, proof=proof)
@@ -57,13 +58,14 @@ def _sentence(result: RecoveryResult) -> str:
     )
 
 
-def _panels(result: RecoveryResult, suffix: str) -> list[Panel]:
+def _panels(result: RecoveryResult, suffix: str, nonnegative: bool) -> list[Panel]:
     if result.x is None:
         return []
     caption = "Each stem is a nonzero entry of x. All other entries are exactly 0."
     panels = [_vector_panel(f"The signal{suffix}", caption, result.x, result.other)]
     if result.correlations is not None:
-        panels.append(_dual_panel(f"The dual certificate{suffix}", result.x, result.correlations))
+        title = f"The dual certificate{suffix}"
+        panels.append(_dual_panel(title, result.x, result.correlations, nonnegative))
     return panels
 
 
@@ -98,7 +100,7 @@ def _vector_panel(title: str, caption: str, values: Floats, other: Floats | None
     return Panel(title, caption, draw, _HEIGHT)
 
 
-def _dual_panel(title: str, x: Floats, correlations: Floats) -> Panel:
+def _dual_panel(title: str, x: Floats, correlations: Floats, nonnegative: bool) -> Panel:
     caption = (
         "The dual vector y, seen through each column of A and divided by its weight. Where this "
         "equals the sign of x on the support and stays within the limit elsewhere, no x has a "
@@ -112,8 +114,7 @@ def _dual_panel(title: str, x: Floats, correlations: Floats) -> Panel:
         _dots(axes, correlations, x, color=BLUE, linewidths=0, label="on the support")
         _dots(axes, correlations, x == 0, color=FAINT, linewidths=0, label="off it")
         axes.axhline(1, color=GREEN, linewidth=1, label="limit")
-        # With x >= 0 there is no limit below, which shows as entries beyond it.
-        if correlations.min() > -1 - 1e-6:
+        if not nonnegative:
             axes.axhline(-1, color=GREEN, linewidth=1)
         axes.set_ylabel("A′y")
         axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 5, 10]))

@@ -65,6 +65,12 @@ def test_the_dual_certificate_touches_the_limit_on_the_support():
     np.testing.assert_allclose(dual.collections[0].get_offsets(), [[3, 1], [20, -1]])
 
 
+@pytest.mark.parametrize("nonnegative, limits", [(False, [1, -1]), (True, [1])])
+def test_a_nonnegative_signal_has_no_limit_below(nonnegative, limits):
+    dual = optembed.basis_pursuit([[1, 2]], [1], nonnegative=nonnegative).plot().axes[1]
+    assert [line.get_ydata()[0] for line in dual.lines] == limits
+
+
 def test_each_method_is_drawn_at_its_best_distortion():
     result = optembed.compare("petersen", trials=3, norms=["l2"])
     (axes,) = result.plot().axes
