@@ -81,6 +81,11 @@ def cli():
     return run
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Keep bytes out of test names: gzip's hold the time, and parallel workers must agree."""
+    return argname if isinstance(val, bytes) else None
+
+
 def pytest_sessionfinish(session):
     """With OPTEMBED_NO_SKIPS set, as in CI, a skipped test fails the run."""
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
