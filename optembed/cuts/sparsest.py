@@ -9,6 +9,7 @@ from optembed.base.arrays import Floats, Mask
 from optembed.base.budget import Budget, ProgressCallback, check_seed, check_tolerance
 from optembed.base.errors import InputError
 from optembed.base.limits import MAX_SOLVER_POINTS, require_at_most
+from optembed.certificates import Rejected
 from optembed.cuts.arv import arv_rounding
 from optembed.cuts.bounds import Bounds, prove, rounded_sparsity
 from optembed.cuts.bourgain import bourgain_rounding
@@ -110,8 +111,7 @@ class _Search:
                     "between them, was not run; --rounding arv runs it anyway"
                 )
             else:
-                self._solve_sdp()
-                self._prove()
+                self._try_sdp()
 
     @property
     def side(self) -> Mask:
@@ -144,12 +144,16 @@ class _Search:
         return True
 
     def _check_size(self) -> None:
-        """Before the LP, whose work a later refusal would waste."""
         remedy = "Cut a smaller graph, such as one community or the 2-core."
         require_at_most(self.network.n, MAX_SOLVER_POINTS, "vertices", remedy)
-        if self.relaxation == "sdp":
-            remedy = "Use --relaxation lp."
+        if self.rounding == "arv":
+            remedy = "Use --rounding bourgain or spectral."
             require_at_most(self.network.n, MAX_SDP_VERTICES, "vertices in the SDP", remedy)
+        if self.relaxation == "sdp" and self.network.n > MAX_SDP_VERTICES:
+            self.relaxation = "lp"
+            self.notices.append(
+                f"the SDP takes at most {MAX_SDP_VERTICES} vertices, so these are the LP's bounds"
+            )
 
     def _find_first_cut(self) -> None:
         """A good cut tells the LP how much flow is enough."""
@@ -175,6 +179,20 @@ class _Search:
                 rng = np.random.default_rng(self.seed)
                 self.cuts["bourgain"] = bourgain_rounding(self.network, solution.lengths, rng)
             self._improve(self.cuts["bourgain"])
+
+    def _try_sdp(self) -> None:
+        """Where floating point fails the SDP, the LP's proof still stands."""
+        from_lp = dict(self.proof)
+        try:
+            self._solve_sdp()
+            self._prove()
+        except (Rejected, np.linalg.LinAlgError):
+            self.proof = from_lp
+            self._prove()
+            self.notices.append(
+                "the SDP gave no valid proof, as can happen when capacities or demands differ by "
+                "many orders of magnitude; the lower bound is the LP's"
+            )
 
     def _solve_sdp(self) -> None:
         with self.budget.stage("sdp"):
@@ -217,9 +235,7 @@ class _Search:
         rounded = self.cuts if self.bounds.upper else {}  # components need no rounding
         shown = {name: cut for name, cut in rounded.items() if self.rounding in (name, None)}
         if self.rounding and not shown and self.bounds.upper:
-            self.notices.append(
-                f"stopped before {self.rounding} rounding; this is the best cut met"
-            )
+            self.notices.append(f"{self.rounding} rounding was not reached; this is the best cut")
         lengths = 1.0 * crossing(mask, network.edges) if self.lengths is None else self.lengths
         return CutResult(
             network=network,

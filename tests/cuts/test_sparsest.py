@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 
 from optembed import InputError, sparsest_cut, verify
 from optembed.cuts.flow import edge_loads, source_flows
+from optembed.cuts.sdp import SdpSolution
 from optembed.experiments.bench.cut_peers import triangle_lp
 from optembed.formats import load_network
 
@@ -124,6 +125,15 @@ def test_the_sdp_narrows_the_classic_gap():
     result = classic(relaxation="sdp", tol=1e-5)
     assert value > 0.8 and result.lower == pytest.approx(value, rel=1e-4)
     assert "arv" in result.roundings
+    assert_proved(result)
+
+
+def test_a_false_sdp_proof_costs_only_the_sdp_bound(monkeypatch):
+    boast = SdpSolution(np.eye(5), {"triangles": {"bound": "0.99", "multipliers": []}})
+    monkeypatch.setattr("optembed.cuts.sparsest.solve_sdp", lambda *_, **__: boast)
+    result = classic(relaxation="sdp")
+    assert result.lower == pytest.approx(0.75) and result.status == "stalled"
+    assert "no valid proof" in result.notices[0]
     assert_proved(result)
 
 
@@ -310,7 +320,15 @@ def test_bad_options(options, message):
         sparsest_cut("karate", **options)
 
 
-@pytest.mark.parametrize(("n", "relaxation"), [(10_001, "lp"), (1000, "sdp")])
-def test_a_graph_too_large_is_refused_before_any_work(n, relaxation):
+@pytest.mark.parametrize(("n", "rounding"), [(10_001, None), (1000, "arv")])
+def test_a_graph_too_large_is_refused_before_any_work(n, rounding):
     with pytest.raises(InputError, match="past the limit"):
-        sparsest_cut(nx.path_graph(n), relaxation=relaxation, progress=pytest.fail)
+        sparsest_cut(nx.path_graph(n), relaxation="sdp", rounding=rounding, progress=pytest.fail)
+
+
+def test_a_graph_too_large_for_the_sdp_gets_the_lp(monkeypatch):
+    monkeypatch.setattr("optembed.cuts.sparsest.MAX_SDP_VERTICES", 4)
+    result = classic(relaxation="sdp")
+    assert (result.relaxation, result.status) == ("lp", "relaxation_gap")
+    assert "the LP's bounds" in result.notices[0]
+    assert_proved(result)
