@@ -96,9 +96,7 @@ def command(
     if latex is not None:
         from optembed.report.latex import write_theorem
 
-        write_theorem(
-            latex, result.theorem_certificate, name=metric.name, closed_form=result.closed
-        )
+        write_theorem(latex, result.certificate, name=metric.name, closed_form=result.closed)
     emit(result, as_json)
 
 

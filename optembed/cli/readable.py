@@ -9,16 +9,10 @@ from optembed.poincare import ClosedForm, ShortProof, closed_form, simplify
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ReadableResult(DistortionResult):
-    """With a short proof, `certificate` is that proof; the bounds remain the solver's."""
+    """`certificate` is the short or the exact proof, if any. The bounds are the solver's."""
 
     closed: ClosedForm | None = None
     short: ShortProof | None = None
-
-    @property
-    def theorem_certificate(self) -> dict[str, Any]:
-        """The certificate that reads best as a theorem."""
-        exact = self.closed.certificate if self.closed and not self.short else None
-        return exact or self.certificate
 
     def facts(self) -> list[tuple[str, str]]:
         facts = super().facts()
@@ -52,6 +46,7 @@ def make_readable(solved: DistortionResult, keep: float | None, thorough: bool) 
         if result.status == "time_limit":
             return result
         closed = closed_form(result.metric, result.certificate, thorough=thorough)
-        return replace(result, closed=closed)
+        exact = closed.certificate if closed else None
+        return replace(result, closed=closed, certificate=exact or result.certificate)
     except KeyboardInterrupt:  # the bracket is proved already, and must not be lost
         return replace(result, status="interrupted")

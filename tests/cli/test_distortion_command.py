@@ -44,7 +44,7 @@ def test_json_brackets_a_known_value_with_a_certificate_that_verifies(cli, words
     assert answer["lower"] <= value <= answer["upper"] <= answer["lower"] * (1 + 1e-3)
     verdict = cli("verify", "proof.json.gz", "--input", words[0], "--json").json
     assert verdict["valid"]
-    assert verdict["lower"] == pytest.approx(answer["lower"], rel=1e-9)
+    assert answer["lower"] <= verdict["lower"] <= verdict["upper"] <= answer["upper"]
 
 
 def test_points_have_a_row_for_each_label_in_the_inputs_units(cli):
@@ -70,6 +70,12 @@ def test_a_closed_form_is_shown_where_there_is_one(cli):
     assert "c2^2 = 2 (proved" in cli("distortion", "petersen").stdout
     assert cli("distortion", "petersen", "--json").json["closed_form"]["square"] == "2"
     assert cli("distortion", "karate", "--json").json["closed_form"] is None
+
+
+def test_a_closed_form_called_proved_is_proved_by_the_saved_certificate(cli):
+    assert cli("distortion", "petersen", "--certificate", "proof.json").status == 0
+    verdict = optembed.verify("proof.json")
+    assert verdict.exact_lower == verdict.exact_upper == 2
 
 
 def test_simplify_saves_the_short_proof(cli, tmp_path):
