@@ -6,7 +6,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import NamedTuple, Self
 
 from optembed.base.errors import InputError
@@ -98,15 +98,22 @@ class Budget:
         self._gave_up |= seconds > self.remaining + self.time_limit / 10
         return self.stop_reason is None
 
-    @contextmanager
-    def portion(self, share: float) -> Iterator[None]:
+    def portion(self, share: float) -> AbstractContextManager[None]:
         """A block that may use only `share` of the time left."""
-        whole = self.time_limit
-        self.time_limit = min(whole, self.elapsed + share * self.remaining)
+        return self._ending_at(self.elapsed + share * self.remaining)
+
+    def holding_back(self, seconds: float) -> AbstractContextManager[None]:
+        """A block that must leave `seconds` for what follows it."""
+        return self._ending_at(self.time_limit - seconds)
+
+    @contextmanager
+    def _ending_at(self, moment: float) -> Iterator[None]:
+        saved = self.time_limit, self._gave_up
+        self.time_limit = min(self.time_limit, moment)
         try:
             yield
         finally:
-            self.time_limit, self._gave_up = whole, False
+            self.time_limit, self._gave_up = saved
 
     @contextmanager
     def aside(self) -> Iterator[None]:

@@ -1,18 +1,42 @@
-"""Small matrices go faster on one BLAS thread than on several."""
+"""Small matrices go faster on one BLAS thread than on several.
 
-from contextlib import AbstractContextManager, nullcontext
+NumPy and SciPy each bring a BLAS, and the idle threads of one spin while the other works. So
+solvers run on one thread, and open the rest only around their large factorizations.
+"""
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextvars import ContextVar
 from functools import cache
 from typing import Any
 
+_allowed: ContextVar[int | None] = ContextVar("threads outside one_blas_thread", default=None)
+
 
 @cache
-def _controller() -> Any:
-    import scipy.linalg  # noqa: F401  (it has its own BLAS, which must be loaded to be found)
+def _blas() -> Any:
+    import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be found)
     from threadpoolctl import ThreadpoolController
 
-    return ThreadpoolController()
+    return ThreadpoolController().select(user_api="blas")
 
 
-def one_blas_thread(wanted: bool = True) -> AbstractContextManager[Any]:
+@contextmanager
+def one_blas_thread(wanted: bool = True) -> Iterator[None]:
     """A block in which BLAS uses one thread, if `wanted`."""
-    return _controller().limit(limits=1, user_api="blas") if wanted else nullcontext()
+    if not wanted:
+        yield
+        return
+    threads = min((library.num_threads for library in _blas().lib_controllers), default=1)
+    token = _allowed.set(_allowed.get() or threads)
+    try:
+        with _blas().limit(limits=1):
+            yield
+    finally:
+        _allowed.reset(token)
+
+
+def all_blas_threads(wanted: bool = True) -> AbstractContextManager[Any]:
+    """Inside `one_blas_thread`, a block with as many threads as the user allows, if `wanted`."""
+    threads = _allowed.get()
+    return _blas().limit(limits=threads) if wanted and threads else nullcontext()

@@ -6,9 +6,10 @@ import numpy as np
 
 from optembed.base.arrays import Floats
 from optembed.base.budget import Budget
-from optembed.distortion.problem import Problem, Weights
+from optembed.distortion.problem import COORDINATE_SPREAD, NO_WEIGHTS, Problem, Weights
+from optembed.distortion.scan import scan
 
-_NO_PAIRS = Weights(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0))
+_SCAN_POINTS = 1_000  # past this, ratios are measured in blocks and not stored
 
 
 class Bracket:
@@ -23,7 +24,7 @@ class Bracket:
         self.goal = 0.9 * tol  # the rest is for rounding to integers
         self.lower, self.upper = 1.0, math.inf
         self.steps: Floats = np.empty((problem.n - 1, 0))
-        self.far = self.near = _NO_PAIRS
+        self.far = self.near = NO_WEIGHTS
 
     @property
     def gap(self) -> float:
@@ -35,13 +36,17 @@ class Bracket:
 
     def offer_embedding(self, steps: Floats, extremes: tuple[float, float] | None = None) -> None:
         """Keep it if it is the best. `extremes` are its least and greatest ratios, if known."""
-        if extremes is None:
-            ratios = self.problem.ratios(steps)
-            extremes = ratios.min(), ratios.max()
-        least, greatest = extremes
+        least, greatest = extremes or self._extremes(steps)
         if least > 0 and math.sqrt(greatest / least) < self.upper:
             self.steps, self.upper = steps / math.sqrt(least), math.sqrt(greatest / least)
             self.report()
+
+    def _extremes(self, steps: Floats) -> tuple[float, float]:
+        problem = self.problem
+        if problem.n > _SCAN_POINTS and problem.spread < COORDINATE_SPREAD:
+            return scan(problem, problem.frame.points(steps), -np.inf, np.inf, 1)[:2]
+        ratios = problem.ratios(steps)
+        return ratios.min(), ratios.max()
 
     def offer_inequality(self, far: Weights, near: Weights) -> None:
         """Keep it if it is the best. The caller has made it valid, up to floating point."""

@@ -33,12 +33,6 @@ class RankOne:
         """The sum of weights[p] A_p."""
         return ((self.rows.T * weights) @ self.rows)[None]
 
-    def add_products(self, products: Floats | None) -> Floats:
-        """Add <A_p, A_q> to the lower triangle of `products`."""
-        own = blas.dsyrk(1.0, self.rows.T, trans=1, lower=1)
-        own *= own
-        return np.asarray(own if products is None else products + own)
-
 
 @dataclass
 class Dense:
@@ -47,7 +41,7 @@ class Dense:
     matrices: Floats  # (constraints, blocks, k, k)
 
     @property
-    def _flat(self) -> Floats:
+    def flat(self) -> Floats:
         return self.matrices.reshape(len(self.matrices), -1)
 
     def in_basis(self, basis: Floats) -> "Dense":
@@ -59,17 +53,27 @@ class Dense:
         return Dense(np.ascontiguousarray(whole.transpose(1, 0, 2, 3)))
 
     def apply(self, matrix: Floats) -> Floats:
-        return self._flat @ matrix.ravel()
+        return self.flat @ matrix.ravel()
 
     def apply_diagonal(self, diagonal: Floats) -> Floats:
         return self.apply(diagonal_matrices(diagonal))
 
     def combine(self, weights: Floats) -> Floats:
-        return (weights @ self._flat).reshape(self.matrices.shape[1:])
-
-    def add_products(self, products: Floats | None) -> Floats:
-        onto = {} if products is None else {"beta": 1.0, "c": products, "overwrite_c": 1}
-        return np.asarray(blas.dsyrk(1.0, self._flat.T, trans=1, lower=1, **onto))
+        return (weights @ self.flat).reshape(self.matrices.shape[1:])
 
 
 Constraints = RankOne | Dense
+
+
+def inner_products(parts: list[Constraints], precision: type) -> Floats:
+    """The lower triangle of the matrix of <A_p, A_q>. Only the first part may be of rank one."""
+    product = blas.get_blas_funcs("syrk", dtype=precision)
+    onto = {}
+    if isinstance(parts[0], RankOne):
+        squares = product(1.0, parts[0].rows.T, trans=1, lower=1)
+        squares *= squares
+        if len(parts) == 1:
+            return np.asarray(squares)
+        onto = {"beta": 1.0, "c": squares, "overwrite_c": 1}
+    entries = np.hstack([part.flat for part in parts if isinstance(part, Dense)])
+    return np.asarray(product(1.0, entries.T, trans=1, lower=1, **onto))

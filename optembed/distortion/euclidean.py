@@ -16,6 +16,7 @@ from optembed.distortion.native import SINGLE_THREAD_POINTS, solve_natively
 from optembed.distortion.outcome import (
     Sealed,
     make_result,
+    require_moderate_spread,
     rounding_margin,
     seal_with_margin,
     solvable_metric,
@@ -81,6 +82,7 @@ def euclidean_distortion(
         else:
             rng = np.random.default_rng(seed)
             with budget.stage("start"):
+                require_moderate_spread(space)
                 notices = space.all_notices()
                 bracket = Bracket(Problem(space), tol, budget)
                 bracket.offer_embedding(tree_walk(bracket.problem, rng))

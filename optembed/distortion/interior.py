@@ -28,19 +28,25 @@ _PATIENCE = 25  # iterations without progress
 class Policy:
     weight: float  # of the barrier on pairs, beside that on the Gram matrix
     lets_go: bool
+    starts_warm: bool
     intake: int  # newcomers for each point, side and iteration
 
 
-NIMBLE = Policy(weight=0.1, lets_go=True, intake=2)
-CAUTIOUS = Policy(weight=1.0, lets_go=False, intake=8)
+NIMBLE = Policy(weight=0.1, lets_go=True, starts_warm=True, intake=2)
+CAUTIOUS = Policy(weight=1.0, lets_go=False, starts_warm=False, intake=8)
 
 
-def interior_point(model: Model, bracket: Bracket, policy: Policy) -> None:
-    """Narrow `bracket` until it is finished or floating point runs out."""
-    run = _Run(model, bracket, policy)
-    with suppress(np.linalg.LinAlgError):  # what was found until then stands
-        run.follow_path()
-    run.hand_over()
+def interior_point(model: Model, bracket: Bracket, policy: Policy) -> bool:
+    """Narrow `bracket` until it is finished or floating point runs out.
+
+    Returns False if the run ended because the working set outgrew the memory allowed.
+    """
+    with bracket.budget.stage("interior point"):
+        run = _Run(model, bracket, policy)
+        with suppress(np.linalg.LinAlgError):  # what was found until then stands
+            run.follow_path()
+        run.hand_over()
+    return run.fits
 
 
 class _Run:
@@ -53,6 +59,9 @@ class _Run:
             for part in model.constraints(self.reference)
         ]
         self.lower, self.upper = bracket.lower, bracket.upper
+        self.fits = True
+        # A constraint that comes back stays, or two could take turns for ever.
+        self.has_left = np.zeros(model.count, bool)
         self.factors: list[Floats] | None = None
         self.inequality: tuple[WorkingSet, float, float] | None = None
 
@@ -60,13 +69,12 @@ class _Run:
         point, ratios = self._start()
         room = self._room(ratios, point.top)
         best, waited = math.inf, 0
-        seconds_per_work = 0.0
+        seconds_per_work = 5e-12  # a guess, until a step has been timed
         # Half the goal leaves room to drop the dimensions that are only noise.
         while 1 - self.lower / self.upper > self.bracket.goal / 2 and waited < _PATIENCE:
             work = (len(point.pairs) + 2 * self.model.order) ** 3
-            if len(point.pairs) > MAX_CONSTRAINTS or not self.bracket.budget.has_time(
-                seconds_per_work * work
-            ):
+            self.fits = len(point.pairs) <= MAX_CONSTRAINTS
+            if not (self.fits and self.bracket.budget.has_time(seconds_per_work * work)):
                 self._improve_lower(point)
                 return
             started = time.perf_counter()
@@ -87,13 +95,19 @@ class _Run:
             self._improve_lower(point)
 
     def _start(self) -> tuple[Iterate, Floats]:
-        """Classical scaling, fattened in every direction, centred on its worst pairs."""
-        model = self.model
+        """A good embedding, or else classical scaling, fattened and centred on its worst pairs."""
+        model, bracket, n = self.model, self.bracket, self.bracket.problem.n
+        is_warm = self.policy.starts_warm and bracket.gap < 0.5 and bracket.lower > 1
+        wanted = bracket.problem.ratios(bracket.steps) if is_warm else np.ones(n * (n - 1) // 2)
         spectra = []
-        for white, gram in zip(self.white, model.isometry(), strict=True):
+        for white, gram in zip(self.white, model.gram_blocks(wanted), strict=True):
             inverse = np.linalg.inv(white)
             spectra.append(np.linalg.eigh(inverse @ gram @ inverse.mT))
-        fat = 0.3 * sum(values.clip(0).sum() for values, _ in spectra) / model.order
+        fat = (
+            (0.1 if is_warm else 0.3)
+            * sum(values.clip(0).sum() for values, _ in spectra)
+            / model.order
+        )
         factors = [
             white @ vectors * np.sqrt(values.clip(0) + fat)[:, None, :]
             for white, (values, vectors) in zip(self.white, spectra, strict=True)
@@ -103,7 +117,7 @@ class _Run:
         scale = 1.1 / min(np.quantile(ratios, 0.1), 2 * ratios.min())
         ratios *= scale
         top = 1.1 * ratios.max()
-        mu = top / model.order
+        mu = top / model.order * (0.3 if is_warm else 1)
         cones = [
             Cone(factor * math.sqrt(scale) / mu**0.25, np.full(factor.shape[:2], math.sqrt(mu)))
             for factor in factors
@@ -134,11 +148,14 @@ class _Run:
         pairs = point.pairs
         if self.model.count <= _FEW_RATIOS:
             return pairs
-        ample = min(0.6, max(0.02, 4 * math.sqrt(gap)))
-        if self.policy.lets_go and gap < 0.1:
+        width = min(1.0, max(point.top - 1, 1e-6))  # between the bounds on a ratio
+        ample = width * min(0.3, max(0.02, 1.5 * math.sqrt(gap / width)))
+        # Letting go upsets the first steps, and in the last ones it saves little.
+        if self.policy.lets_go and 1e-3 * width < gap < min(0.1, width):
             own = np.where(pairs.is_far, room[0][pairs.ratio], room[1][pairs.ratio])
-            kept = (own < ample) | (pairs.age < 4)
+            kept = (own < ample) | (pairs.age < 4) | self.has_left[pairs.ratio]
             if pairs.is_far[kept].any() and not pairs.is_far[kept].all():
+                self.has_left[pairs.ratio[~kept]] = True
                 pairs = pairs.keeping(kept)
         for is_far, now, then in zip((True, False), room, before, strict=True):
             with np.errstate(invalid="ignore"):

@@ -9,7 +9,12 @@ from optembed.certificates import Verdict
 from optembed.distortion.cut_cone.bracket import CutBracket
 from optembed.distortion.cut_cone.columns import MAX_ENUMERATED_POINTS
 from optembed.distortion.cut_cone.search import search_cuts
-from optembed.distortion.outcome import make_result, seal_with_margin, solvable_metric
+from optembed.distortion.outcome import (
+    make_result,
+    require_moderate_spread,
+    seal_with_margin,
+    solvable_metric,
+)
 from optembed.distortion.result import DistortionResult
 from optembed.distortion.rounding import round_inequality
 from optembed.spaces.metric import Metric
@@ -47,6 +52,7 @@ def l1_distortion(
     check_seed(seed)
     space = solvable_metric(metric, length, MAX_L1_POINTS)
     with Budget(time_limit, progress) as budget:
+        require_moderate_spread(space)
         notices = space.all_notices()
         bracket = CutBracket(space.distances, tol, budget)
         if space.n > 1:

@@ -26,8 +26,8 @@ class Model(Protocol):
     def ratios(self, factors: list[Floats]) -> Floats:
         """Every ratio, for the Gram blocks F F'."""
 
-    def isometry(self) -> list[Floats]:
-        """The Gram blocks, seldom semidefinite, at which every ratio is 1."""
+    def gram_blocks(self, pair_ratios: Floats) -> list[Floats]:
+        """The Gram blocks, semidefinite or not, that give all pairs these condensed ratios."""
 
     def steps(self, factors: list[Floats]) -> Floats:
         """The embedding of all points that the Gram blocks F F' describe."""
@@ -55,8 +55,10 @@ class PairModel:
     def ratios(self, factors: list[Floats]) -> Floats:
         return self._problem.ratios(self.steps(factors))
 
-    def isometry(self) -> list[Floats]:
-        return [self._problem.frame.gram(self._problem.distances**2)[None]]
+    def gram_blocks(self, pair_ratios: Floats) -> list[Floats]:
+        return [
+            self._problem.frame.gram(self._problem.distances**2 * squareform(pair_ratios))[None]
+        ]
 
     def steps(self, factors: list[Floats]) -> Floats:
         return np.asarray(factors[0][0])

@@ -11,15 +11,19 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from optembed.base.arrays import Floats
-from optembed.distortion.constraints import Constraints
+from optembed.base.threads import all_blas_threads
+from optembed.distortion.constraints import Constraints, inner_products
 from optembed.distortion.working_set import WorkingSet
 from optembed.numerics.cone import Cone, diagonal_matrices
 
 _TO_BOUNDARY = 0.85
 _LEAST_CENTRING = 0.05
+# Far from the optimum, a large system is factored in single precision; later steps mend the error.
+_LARGE_SYSTEM, _ROUGH_GAP = 1_000, 3e-3
+_ATTEMPTS = ((np.float32, 1e-6), (float, 1e-14), (float, 1e-12), (float, 1e-10))  # with damping
 
 
 @dataclass
@@ -111,22 +115,26 @@ class _System:
             for part, here in zip(self.parts, self.here, strict=True)
         ]
         self.sum_residual = 1 - self.near @ pairs.multiplier
-        self.factor = self._factor()
+        is_large = len(pairs) > _LARGE_SYSTEM
+        with all_blas_threads(is_large):
+            self.factor = self._factor(is_large and point.complementarity > _ROUGH_GAP * point.top)
         self.response_to_top = self._divide(self.near)
 
-    def _factor(self) -> Floats:
-        for damping in (1e-14, 1e-12, 1e-10):
-            schur = self.parts[0].add_products(None)
-            for part in self.parts[1:]:
-                schur = part.add_products(schur)
+    def _factor(self, is_rough: bool) -> Floats:
+        for precision, damping in _ATTEMPTS[0 if is_rough else 1 :]:
+            schur = inner_products(self.parts, precision)
             np.fill_diagonal(schur, np.diagonal(schur) * (1 + damping) + self.softness)
-            factor, failure = lapack.dpotrf(schur, lower=1, overwrite_a=1, clean=0)
+            cholesky = lapack.get_lapack_funcs("potrf", dtype=precision)
+            factor, failure = cholesky(schur, lower=1, overwrite_a=1, clean=0)
             if not failure:
                 return np.asarray(factor)
+            del schur, factor
         raise np.linalg.LinAlgError("the Schur complement is singular")
 
     def _divide(self, right_side: Floats) -> Floats:
-        return np.asarray(lapack.dpotrs(self.factor, right_side, lower=1)[0])
+        substitute = blas.get_blas_funcs("trsv", dtype=self.factor.dtype)
+        half = substitute(self.factor, right_side, lower=1)
+        return np.asarray(substitute(self.factor, half, lower=1, trans=1), dtype=float)
 
     def solve(self, targets: list[Floats], slack_target: Floats, share: float) -> _Direction:
         """The direction with dG + dS = targets that removes `share` of the dual residuals."""
@@ -134,7 +142,7 @@ class _System:
         for part, target, residual in zip(self.parts, targets, self.dual_residuals, strict=True):
             right_side -= part.apply(target - share * residual)
         signed = self._divide(right_side)
-        top = -(share * self.sum_residual + self.near @ signed) / (self.near @ self.response_to_top)
+        top = -(self.sum_residual + self.near @ signed) / (self.near @ self.response_to_top)
         if not np.isfinite(top):
             raise np.linalg.LinAlgError("the Newton direction is not finite")
         signed += top * self.response_to_top

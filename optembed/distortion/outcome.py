@@ -24,6 +24,10 @@ def solvable_metric(source: Any, length: str | None, max_points: int) -> Metric:
     metric = load(source, length=length)
     remedy = "Solve a sample of them, whose distortion is a lower bound, or use `embed`."
     require_at_most(metric.n, max_points, "points", remedy)
+    return metric
+
+
+def require_moderate_spread(metric: Metric) -> None:
     distances = metric.distances
     too_close = distances <= distances.max() / _MAX_SPREAD
     np.fill_diagonal(too_close, False)
@@ -33,7 +37,6 @@ def solvable_metric(source: Any, length: str | None, max_points: int) -> Metric:
             f"d({first}, {second}) is over {_MAX_SPREAD:.0e} times less than the diameter, "
             "which floating point cannot follow. Merge the two points."
         )
-    return metric
 
 
 def rounding_margin(tol: float) -> float:

@@ -18,7 +18,7 @@ from optembed.spaces.sources import GraphSource
 # A ratio from inner products is off by about 1e-16 spread**2, and one from coordinates by
 # 1e-16 spread, where the spread is the diameter over the pair's distance.
 INNER_PRODUCT_SPREAD = 1e3
-_COORDINATE_SPREAD = 1e6
+COORDINATE_SPREAD = 1e6
 _NEIGHBOURS = 4
 
 
@@ -39,6 +39,14 @@ class Weights(NamedTuple):
     def above(self, floor: float) -> "Weights":
         kept = self.values > floor
         return Weights(self.first[kept], self.second[kept], self.values[kept])
+
+
+NO_WEIGHTS = Weights(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0))
+
+
+def pair_codes(first: Ints, second: Ints, n: int) -> Ints:
+    """One number for each unordered pair: i * n + j, with i < j."""
+    return np.asarray(np.minimum(first, second) * n + np.maximum(first, second))
 
 
 class Problem:
@@ -66,7 +74,7 @@ class Problem:
             nearest = np.argpartition(self.distances, count - 1, axis=1)[:, :count]
             first = np.concatenate([self.frame.children, np.repeat(np.arange(self.n), count)])
             second = np.concatenate([self.frame.parents, nearest.ravel()])
-            codes = np.minimum(first, second) * self.n + np.maximum(first, second)
+            codes = pair_codes(first, second, self.n)
             first, second = np.divmod(np.unique(codes[first != second]), self.n)
         return Weights(first, second, np.full(len(first), 1 / len(first)))
 
@@ -82,7 +90,7 @@ class Problem:
 
     @cached_property
     def _tiny_pairs(self) -> Ints:
-        return np.flatnonzero(self._squares < _COORDINATE_SPREAD**-2)
+        return np.flatnonzero(self._squares < COORDINATE_SPREAD**-2)
 
     def ratios(self, steps: Floats) -> Floats:
         """The ratio of every pair, in condensed order, to some ten digits."""

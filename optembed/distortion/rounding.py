@@ -7,7 +7,7 @@ import numpy as np
 
 from optembed.base.arrays import Floats
 from optembed.distortion.bracket import Bracket
-from optembed.distortion.problem import Problem, Weights
+from optembed.distortion.problem import Problem, Weights, pair_codes
 
 _MAX_TRIM_WORK = 1e10  # n * n * dimension
 
@@ -75,7 +75,7 @@ def round_inequality(
 
 def _merged(weights: Weights, n: int) -> Weights:
     first, second, values = weights
-    codes = np.minimum(first, second) * n + np.maximum(first, second)
+    codes = pair_codes(first, second, n)
     distinct, position = np.unique(codes, return_inverse=True)
     return Weights(distinct // n, distinct % n, np.bincount(position, values).astype(float))
 

@@ -40,3 +40,14 @@ def try_isometry(bracket: Bracket) -> None:
         rank += 1
     if rank and (left.min() >= -noise or (left + factor[rank] ** 2).max() < 0.1):
         bracket.offer_embedding(factor[:rank].T)
+
+
+def classical_scaling(problem: Problem, rank: int, rng: np.random.Generator) -> Floats:
+    """The leading principal coordinates, by a few rounds of subspace iteration."""
+    squares = problem.distances**2
+    images = rng.standard_normal((problem.n, min(2 * rank, problem.n - 1)))
+    for _ in range(4):
+        basis = np.linalg.qr(images - images.mean(axis=0))[0]
+        images = squares @ basis / -2
+    values, vectors = np.linalg.eigh(basis.T @ images)
+    return np.ascontiguousarray(basis @ vectors[:, -rank:] * np.sqrt(values[-rank:].clip(0)))

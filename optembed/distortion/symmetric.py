@@ -11,6 +11,7 @@ from scipy.linalg import lapack
 from scipy.spatial.distance import squareform
 
 from optembed.base.arrays import Floats, Ints
+from optembed.base.budget import Budget
 from optembed.distortion.algebra import Block, irreducible_blocks
 from optembed.distortion.constraints import Constraints, Dense, RankOne
 from optembed.distortion.frame import Frame
@@ -19,14 +20,15 @@ from optembed.distortion.problem import Problem, Weights, squared_distances
 from optembed.spaces.symmetry import pair_classes
 
 _MAX_SPREAD = 1e4  # the blocks are found numerically, which blurs the smallest distances
+_SECONDS_PER_PAIR = 1e-6  # roughly, if there is symmetry; with less time, it is not looked for
 
 
-def symmetric_model(problem: Problem, max_groups: int) -> "SymmetricModel | None":
+def symmetric_model(problem: Problem, max_groups: int, budget: Budget) -> "SymmetricModel | None":
     """The reduced model, or None if there is too little symmetry to pay for it."""
-    if problem.spread > _MAX_SPREAD:
+    if problem.spread > _MAX_SPREAD or budget.remaining < _SECONDS_PER_PAIR * problem.n**2:
         return None
     classes = pair_classes(problem.distances, min(max_groups, int(0.95 * problem.n)))
-    if classes is None:
+    if classes is None or budget.stop_reason:
         return None
     groups = np.unique(np.diagonal(classes), return_inverse=True)[1]
     blocks = irreducible_blocks(classes, groups, max_entries=6 * problem.n)
@@ -104,8 +106,9 @@ class SymmetricModel:
     def ratios(self, factors: list[Floats]) -> Floats:
         return self._mean_squares(factors) / self._distances**2
 
-    def isometry(self) -> list[Floats]:
-        squares = self._problem.distances**2
+    def gram_blocks(self, pair_ratios: Floats) -> list[Floats]:
+        means = np.bincount(self._ratio_of_pair, pair_ratios) / self._sizes
+        squares = squareform((means * self._distances**2)[self._ratio_of_pair])
         grams = [
             np.array([-block.copies / 2 * block.basis.T @ squares @ block.basis for block in stack])
             for stack in self._stacks
