@@ -57,7 +57,10 @@ class _Support:
         turned = solve_triangular(self.r, self.signs, trans=1, check_finite=False)
         inside = self.q.T @ b
         fit, slope = (solve_triangular(self.r, v, check_finite=False) for v in (inside, turned))
-        return fit, slope, b - self.q @ inside, self.q @ turned
+        rest = b - self.q @ inside
+        if np.linalg.norm(rest) < 1e-14 * np.linalg.norm(b):  # only rounding errors are left
+            rest[:] = 0
+        return fit, slope, rest, self.q @ turned
 
 
 def homotopy(
@@ -123,10 +126,12 @@ def _if_optimal(
 ) -> Candidate | None:
     x, y = found
     norm = np.abs(x).sum()
+    # Under noise y is a residual over lam, and the smaller they are, the fewer digits it has.
+    blur = 1e-9 + (1e-13 * np.linalg.norm(b) / noise if noise else 0)
     is_optimal = (
         np.linalg.norm(matrix @ x - b) <= noise + 1e-10 * np.linalg.norm(b)
-        and pull(matrix.T @ y, nonnegative).max() <= 1 + 1e-9
-        and b @ y - noise * np.linalg.norm(y) >= norm * (1 - 1e-9)
+        and pull(matrix.T @ y, nonnegative).max() <= 1 + blur
+        and b @ y - noise * np.linalg.norm(y) >= norm * (1 - blur)
         and not (nonnegative and x.min() < 0)
     )
     return found if is_optimal else None
