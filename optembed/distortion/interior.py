@@ -78,7 +78,9 @@ class _Run:
                 self._improve_lower(point)
                 return
             started = time.perf_counter()
-            point = newton_step(point, self.model.constraints(point.pairs.ratio))
+            # Once the lower bound is good enough, going deeper only stirs up the embedding.
+            hold = abs(point.top / self.lower**2 - 1) < self.bracket.goal / 2
+            point = newton_step(point, self.model.constraints(point.pairs.ratio), hold=hold)
             gap = point.complementarity / point.top
             ratios = self._improve_upper(point)
             if gap < 2 * self.bracket.goal or len(point.pairs) > 1_500:
@@ -153,7 +155,11 @@ class _Run:
         # Letting go upsets the first steps, and in the last ones it saves little.
         if self.policy.lets_go and 1e-3 * width < gap < min(0.1, width):
             own = np.where(pairs.is_far, room[0][pairs.ratio], room[1][pairs.ratio])
-            kept = (own < ample) | (pairs.age < 4) | self.has_left[pairs.ratio]
+            kept = (
+                (own < max(ample, np.quantile(own, 0.75)))
+                | (pairs.age < 4)
+                | self.has_left[pairs.ratio]
+            )
             if pairs.is_far[kept].any() and not pairs.is_far[kept].all():
                 self.has_left[pairs.ratio[~kept]] = True
                 pairs = pairs.keeping(kept)

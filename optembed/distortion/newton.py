@@ -55,8 +55,11 @@ class _Direction(NamedTuple):
     top: float
 
 
-def newton_step(point: Iterate, constraints: list[Constraints]) -> Iterate:
-    """The next iterate. Raises LinAlgError when floating point has run out."""
+def newton_step(point: Iterate, constraints: list[Constraints], *, hold: bool) -> Iterate:
+    """The next iterate. Raises LinAlgError when floating point has run out.
+
+    With `hold`, mu and the dual residual stay as they are, and the step only mends violations.
+    """
     system = _System(point, constraints)
     slack, multiplier = point.pairs.slack, point.pairs.multiplier
 
@@ -68,7 +71,7 @@ def newton_step(point: Iterate, constraints: list[Constraints]) -> Iterate:
     )
     shorter = min(primal, dual)
     centring = max(reached / point.complementarity, 0.0) ** max(1, 3 * shorter**2)
-    centring = min(1.0, max(_LEAST_CENTRING, centring))
+    centring = 1.0 if hold else min(1.0, max(_LEAST_CENTRING, centring))
     trust = 1.0 if shorter > 0.1 else shorter  # in the second-order term
 
     goal = centring * point.mu
@@ -79,7 +82,7 @@ def newton_step(point: Iterate, constraints: list[Constraints]) -> Iterate:
     slack_target = (point.weight * goal - trust * affine.slack * affine.multiplier) / multiplier
     # Removing all of the dual residual at once would push the points that the optimum leaves
     # free across constraints outside the working set.
-    step = system.solve(targets, slack_target - slack, 1 - centring / 2)
+    step = system.solve(targets, slack_target - slack, 0.0 if hold else 1 - centring / 2)
     primal, dual = system.step_lengths(step, _TO_BOUNDARY)
 
     cones = [
