@@ -99,14 +99,15 @@ class _Run:
     def _start(self) -> tuple[Iterate, Floats]:
         """A good embedding, or else classical scaling, fattened and centred on its worst pairs."""
         model, bracket, n = self.model, self.bracket, self.bracket.problem.n
-        is_warm = self.policy.starts_warm and bracket.gap < 0.5 and bracket.lower > 1
+        is_warm = self.policy.starts_warm and bracket.gap < 0.5
+        width = min(1.0, 4 * (bracket.upper**2 - 1)) if is_warm else 1.0
         wanted = bracket.problem.ratios(bracket.steps) if is_warm else np.ones(n * (n - 1) // 2)
         spectra = []
         for white, gram in zip(self.white, model.gram_blocks(wanted), strict=True):
             inverse = np.linalg.inv(white)
             spectra.append(np.linalg.eigh(inverse @ gram @ inverse.mT))
         fat = (
-            (0.1 if is_warm else 0.3)
+            (0.1 * width if is_warm else 0.3)
             * sum(values.clip(0).sum() for values, _ in spectra)
             / model.order
         )
@@ -116,10 +117,10 @@ class _Run:
         ]
         ratios = model.ratios(factors)
         # Some far constraints may start out violated, but none by much.
-        scale = 1.1 / min(np.quantile(ratios, 0.1), 2 * ratios.min())
+        scale = (1 + width / 10) / min(np.quantile(ratios, 0.1), 2 * ratios.min())
         ratios *= scale
-        top = 1.1 * ratios.max()
-        mu = top / model.order * (0.3 if is_warm else 1)
+        top = (1 + width / 10) * ratios.max()
+        mu = top / model.order * (0.3 * width if is_warm else 1)
         cones = [
             Cone(factor * math.sqrt(scale) / mu**0.25, np.full(factor.shape[:2], math.sqrt(mu)))
             for factor in factors
@@ -132,7 +133,7 @@ class _Run:
                 chosen = worst_by_point(model, room, pairs.ratio[:0], self._intake + 1, np.inf)
             if not is_far:
                 chosen = np.union1d(chosen, model.spanning)
-            slack = np.maximum(np.abs(room[chosen]), 0.1) * (1 if is_far else top)
+            slack = np.maximum(np.abs(room[chosen]), width / 10) * (1 if is_far else top)
             pairs = pairs.adding(chosen, is_far, slack, self.policy.weight * mu)
         return Iterate(cones, pairs, top, self.policy.weight), ratios
 
