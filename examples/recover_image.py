@@ -13,7 +13,7 @@ from optembed.recovery import haar_wavelets, sensing_matrix, shapes_picture
 
 parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
 parser.add_argument("output", nargs="?", default="recovered.png")
-parser.add_argument("--side", type=int, default=256, choices=[128, 256, 512, 1024])
+parser.add_argument("--side", type=int, default=256, choices=[256, 512, 1024])
 arguments = parser.parse_args()
 side = arguments.side
 

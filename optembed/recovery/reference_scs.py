@@ -1,5 +1,8 @@
 """Basis pursuit as a cone program on SCS: minimize weights @ t subject to |x| <= t."""
 
+import io
+from contextlib import redirect_stdout
+
 import numpy as np
 import scipy.sparse as sp
 import scs
@@ -32,9 +35,9 @@ def solve(problem: Problem, budget: Budget) -> Point | None:
         "c": np.concatenate([np.zeros(n), problem.weights]),
     }
     seconds = 0.0 if np.isinf(budget.remaining) else max(budget.remaining, 1e-3)  # 0 is no limit
-    answer = scs.solve(
-        data, cones, verbose=False, eps_abs=_ACCURACY, eps_rel=_ACCURACY, time_limit_secs=seconds
-    )
+    settings = {"eps_abs": _ACCURACY, "eps_rel": _ACCURACY, "time_limit_secs": seconds}
+    with redirect_stdout(io.StringIO()):  # it prints failures even when it is not verbose
+        answer = scs.solve(data, cones, verbose=False, **settings)
     if answer["info"]["status_val"] == scs.SIGINT:  # SCS takes Ctrl-C for itself
         budget.interrupted = True
     point = Point(answer["x"][:n], -answer["y"][measured])

@@ -13,6 +13,7 @@ from optembed.base.arrays import Floats
 from optembed.base.budget import Budget
 from optembed.recovery.polish import EXACT_GAP, polish
 from optembed.recovery.problem import ROUNDING, Point, Problem
+from optembed.recovery.search import search
 from optembed.recovery.span import Span, nonnegative_fit
 
 SOLVERS = ("native", "highs", "scs")
@@ -36,18 +37,23 @@ def solve(problem: Problem, solver: str, budget: Budget) -> Answer:
     # Aim a little inside the noise, so that the exact residual does not pass it.
     aimed = problem.noise - ROUNDING * size if problem.noise > _NEGLIGIBLE * size else 0.0
     inner = replace(problem, noise=aimed)
+    # More equations than unknowns usually conflict, which least squares sees sooner than a search.
+    is_tall = len(problem.b) > len(problem.weights) and problem.can_factor(len(problem.weights))
+    if is_tall and not problem.fits((nearest := _least_squares(problem)).x):
+        return Answer(*nearest, False, "least squares")
     first = _run(inner, solver, budget)
     if problem.is_operator or _is_exact(inner, first):
         point = first or problem.zero()
         return Answer(*point, problem.fits(point.x), solver)
     found = [(solver, first)]
     if np.isinf(inner.gap(first)):
-        nearest = _least_squares(problem)
-        if not problem.fits(nearest.x):
-            return Answer(*nearest, False, "least squares")
-        # Its norm is an upper bound, which is better than none when time is up.
-        y = problem.feasible_dual(problem.b) if first is None else first.y
-        found.append(("least squares", Point(nearest.x, y)))
+        # Made to fit, the point gives an upper bound, which is better than none when time is up.
+        x, y = first or Point(problem.zero().x, problem.feasible_dual(problem.b))
+        start = x * (not problem.nonnegative)
+        change, residual = _least_squares(replace(problem, b=problem.b - problem.matrix @ start))
+        if not problem.fits(start + change):
+            return Answer(start + change, residual, False, "least squares")
+        found.append(("least squares", Point(start + change, y)))
     reference = solver if solver != "native" else "scs" if aimed else "highs"
     for run in [_run] * (reference != solver) + [_run_orthonormalized]:
         found.append((reference, last := run(inner, reference, budget)))
@@ -101,11 +107,6 @@ def _run_orthonormalized(problem: Problem, solver: str, budget: Budget) -> Point
 
 
 def _search(problem: Problem, budget: Budget) -> Point | None:
-    try:
-        from optembed.recovery.search import search
-    except ImportError:
-        return None
-
     candidate = search(
         problem.matrix,
         problem.b,

@@ -82,7 +82,7 @@ def test_promise(cli, write):
 
 
 def test_the_image_example(repository, tmp_path, monkeypatch):
-    monkeypatch.setattr(sys, "argv", ["example", str(tmp_path / "picture.png"), "--side", "128"])
+    monkeypatch.setattr(sys, "argv", ["example", str(tmp_path / "picture.png")])
     panels = runpy.run_path(str(repository / "examples/recover_image.py"))["panels"]
     assert np.abs(panels["basis pursuit"] - panels["original"]).max() < 1e-8
     assert np.abs(panels["least squares"] - panels["original"]).mean() > 0.3

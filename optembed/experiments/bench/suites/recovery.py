@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from statistics import median
+from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,6 +26,9 @@ SPEEDUPS = {"cvxpy": 20, "spgl1": 5, "lars_path": 1}  # what the solve should be
 PROOF_RATIO = 10
 THRESHOLD_DISTANCE = 0.03
 
+_INSTANCES = 5  # of each size,
+_PEER_SECONDS = 5.0  # of which a peer solves no more once it has taken this long
+
 _Solver = Callable[[Floats, Floats], Floats]
 
 
@@ -40,19 +43,29 @@ def _error(found: Floats | None, wanted: Floats) -> float:
     return 1.0 if found is None else float(np.linalg.norm(found - wanted) / np.linalg.norm(wanted))
 
 
+def _instances(size: tuple[int, int, int], seed: int) -> Iterator[tuple[Floats, Floats]]:
+    return (_planted(*size, seed * _INSTANCES + index) for index in range(_INSTANCES))
+
+
 def _native(clock: Clock, size: tuple[int, int, int], seed: int) -> Row:
     matrix, x = _planted(*size, seed)
-    recovery.basis_pursuit(matrix, b := matrix @ x)
-    with clock:
-        results = [recovery.basis_pursuit(matrix, b) for _ in range(5)]
-    result = results[-1]
+    recovery.basis_pursuit(matrix, matrix @ x)  # imports are not timed
+    seconds, proofs, errors, statuses, uniques = [], [], [], set(), []
+    for matrix, x in _instances(size, seed):
+        with clock:
+            result = recovery.basis_pursuit(matrix, matrix @ x)
+        proofs.append(result.stages["proof"])
+        seconds.append(result.seconds - proofs[-1])
+        errors.append(_error(result.x, x))
+        statuses.add(result.status)
+        uniques.append(result.unique)
     return {
-        "seconds": median(result.seconds - result.stages["proof"] for result in results),
-        "proof_seconds": median(result.stages["proof"] for result in results),
-        "error": _error(result.x, x),
-        "status": result.status,
-        "unique": result.unique,
-        "solver": result.solver,
+        "seconds": fmean(seconds),
+        "proof_seconds": fmean(proofs),
+        "error": max(errors),
+        "instances": len(errors),
+        "status": ", ".join(sorted(statuses)),
+        "unique": all(uniques),
     }
 
 
@@ -97,18 +110,20 @@ _PEERS: dict[str, _Solver] = {"lars_path": _lars_path, "HiGHS": _highs, "cvxpy":
 
 
 def _peer(clock: Clock, name: str, size: tuple[int, int, int], seed: int) -> Row:
-    matrix, x = _planted(*size, seed)
-    try:
-        solver = _tuned_spgl1(matrix, x) if name == "spgl1" else _PEERS[name]
-        solver(np.eye(2, 3), np.ones(2))  # imports are not timed
-    except ImportError as error:
-        return {"status": "skipped", "reason": f"install optembed[bench] for {error.name}"}
-    b, times = matrix @ x, list[float]()
-    while len(times) < 5 and sum(times) < 3:
+    seconds, errors = list[float](), []
+    for matrix, x in _instances(size, seed):
+        try:
+            solver = _tuned_spgl1(matrix, x) if name == "spgl1" else _PEERS[name]
+            solver(np.eye(2, 3), np.ones(2))  # imports are not timed
+        except ImportError as error:
+            return {"status": "skipped", "reason": f"install optembed[bench] for {error.name}"}
         with clock:
-            found = solver(matrix, b)
-        times.append(clock.seconds or 0.0)
-    return {"seconds": median(times), "error": _error(found, x)}
+            found = solver(matrix, matrix @ x)
+        seconds.append(clock.seconds or 0.0)
+        errors.append(_error(found, x))
+        if sum(seconds) > _PEER_SECONDS:
+            break
+    return {"seconds": fmean(seconds), "error": max(errors), "instances": len(errors)}
 
 
 def donoho_tanner(delta: float) -> float:
@@ -181,7 +196,7 @@ def _cases(settings: Settings) -> Iterator[Case]:
         for peer in ["HiGHS"] if quick else ["spgl1", *_PEERS]:
             yield case("speed", name, peer, _peer, settings.yardstick, name=peer, size=size)
     n = 40 if quick else 500
-    for delta in [0.5] if quick else [0.1, 0.25, 0.4, 0.5, 0.6, 0.75, 0.9]:
+    for delta in [0.5] if quick else [0.1, 0.25, 0.4, 0.5, 0.6, 0.75]:
         sizes = {"n": n, "m": round(delta * n), "trials": 3 if quick else 20}
         yield case("transition", f"m/n = {delta}", "optembed", _transition, 120, **sizes)
     code = {"length": 64, "symbols": 48} if quick else {"length": 512, "symbols": 384}
@@ -190,8 +205,8 @@ def _cases(settings: Settings) -> Iterator[Case]:
         yield case(
             "decoding", f"{percent}% corrupted", "optembed", _decoding, 300, **code, **amounts
         )
-    side = 16 if quick else 256
-    yield case("image", f"{side} x {side} pixels", "optembed", _image, 300, side=side)
+    if not quick:
+        yield case("image", "256 x 256 pixels", "optembed", _image, 300, side=256)
 
 
 def _part(rows: list[Row], name: str) -> list[Row]:
@@ -200,6 +215,7 @@ def _part(rows: list[Row], name: str) -> list[Row]:
 
 def _speed_line(row: Row, ours: Row | None) -> dict[str, Cell]:
     line: dict[str, Cell] = {"instance": row["instance"], "method": row["method"]}
+    line["solved"] = row.get("instances")
     line |= {"seconds": row.get("seconds"), "error": _scientific(row.get("error"))}
     line |= {"proof seconds": row.get("proof_seconds"), "ratio": None, "target": None}
     seconds = row.get("stopped_after") if row["status"] == "timeout" else row.get("seconds")
@@ -296,9 +312,10 @@ def _tables(rows: list[Row]) -> Iterator[Table]:
             "speed",
             "Speed and error",
             [_speed_line(row, ours.get(row["instance"])) for row in speed],
-            "Gaussian matrices, one thread, the median of up to five runs. The error is relative, "
-            "in l2. For optembed the ratio is proof over solve; for a peer, its time over that "
-            f"solve. spgl1 runs at the loosest tolerance that gives an error of {ACCURACY:g}, or "
+            "Gaussian matrices on one thread: the mean time and the largest relative l2 error over "
+            "the instances solved. For optembed the ratio is proof over solve; for a peer, its "
+            "time over that solve. "
+            f"spgl1 runs at the loosest tolerance that gives an error of {ACCURACY:g}, or "
             "else at its most accurate; the other peers keep their defaults.",
         ),
         Table(
