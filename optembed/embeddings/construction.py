@@ -56,6 +56,8 @@ class Request:
         check_count(self.dim, "the dimension", "--dim")
         check_count(self.q, "q", "--q")
         check_eps(self.eps)
+        if self.eps is not None:  # a NumPy scalar would reach the JSON
+            object.__setattr__(self, "eps", float(self.eps))
         if self.search and self.dim is not None:
             raise InputError("--search looks for the dimension, so it cannot go with --dim.")
 

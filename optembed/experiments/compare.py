@@ -56,9 +56,9 @@ def compare(
     check_tolerance(tol)
     check_count(trials, "the number of trials", "--trials")
     request, budget = Request(dim=dim, eps=eps), Budget(time_limit, progress)
-    names = norm_names(norms)
-    chosen = [c for name in _listed(methods) if name != OPTIMAL for c in named(name)]
-    entrants = _entrants(list(dict.fromkeys(chosen)), names, by_default=not _listed(methods))
+    names, asked = norm_names(norms), _listed(methods)
+    chosen = [c for name in asked if name != OPTIMAL for c in named(name)]
+    entrants = _entrants(list(dict.fromkeys(chosen)), names, by_default=not asked)
     space = load(metric, length=length)
 
     optima: dict[str, Optimum] = {}
@@ -89,7 +89,7 @@ def compare(
             else:
                 scores.append(Score.of(found, optima.get(norm)))
                 notices += found.notices if found.linear_map else ()
-        for norm, optimum in optima.items() if dim else ():
+        for norm, optimum in optima.items() if dim or OPTIMAL in asked else ():
             scores.append(Score.of(from_optimum(space, norm, optimum, dim, seed, budget), optimum))
         status = budget.stop_reason or next(iter(optima.values())).status
 
@@ -99,8 +99,10 @@ def compare(
 
 
 def _listed(names: str | Iterable[str] | None) -> list[str]:
-    """Names from a list, or from strings with commas."""
-    items = [names] if isinstance(names, str) else names or []
+    """Names from a list, from strings with commas, or from a lone exponent."""
+    if names is None:
+        return []
+    items = names if isinstance(names, Iterable) and not isinstance(names, str) else [names]
     return [name.strip() for item in items for name in str(item).split(",")]
 
 

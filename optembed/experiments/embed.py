@@ -1,5 +1,6 @@
 """Coordinates from one named method, with their measured distortion."""
 
+from collections.abc import Sized
 from dataclasses import replace
 from typing import Any
 
@@ -79,10 +80,8 @@ def embed(
     if method != OPTIMAL:
         construction, p = find(method, norm)
         request.require_only(construction.options, method)
-        is_oblong = len(set(getattr(metric, "shape", ()))) == 2
-        space = load(
-            metric, length=length, kind="points" if construction.linear and is_oblong else None
-        )
+        kind = "points" if construction.linear and _is_oblong(metric) else None
+        space = load(metric, length=length, kind=kind)
         with budget, budget.stage(construction.name):
             return best_of_trials(
                 construction, space, replace(request, p=p), trials=trials, seed=seed, budget=budget
@@ -99,6 +98,13 @@ def embed(
     with budget:
         found = from_optimum(space, name, optimum, dim, seed, budget)
     return replace(found, seconds=budget.elapsed, notices=(*notices, *found.notices))
+
+
+def _is_oblong(given: Any) -> bool:
+    """Whether this is an array, or a list of rows, that is not square."""
+    if isinstance(given, list | tuple):
+        return all(isinstance(row, Sized) and len(row) != len(given) for row in given)
+    return len(set(getattr(given, "shape", ()))) == 2
 
 
 def from_optimum(

@@ -4,6 +4,7 @@ import csv
 import json
 import math
 import signal
+from fractions import Fraction
 
 import networkx as nx
 import numpy as np
@@ -14,6 +15,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from optembed import InputError, Metric, compare, embed, euclidean_distortion, load, verify
 from optembed.cli.embed import METHODS
+from optembed.embeddings import detours
 from optembed.embeddings.methods import constructions
 from optembed.embeddings.trials import best_of_trials
 from optembed.experiments import compare as comparing
@@ -95,8 +97,39 @@ def test_each_norm_has_its_own_optimum():
 def test_the_linf_optimum_of_a_table_follows_the_whole_detour(stretch):
     """Three steps of 0.1 span 0.9, though no triangle is off by more than 0.9 / 0.4."""
     found = embed([0.1, 0.3, 0.9, 0.1, 0.3, 0.1], "optimal", norm="linf")
-    assert found.lower == 3 <= found.optimum.upper < 3 + 1e-12
+    assert found.lower == 3 == found.optimum.upper
     assert (stretch(found).min(), stretch(found).max()) == pytest.approx((1, 3))
+
+
+@pytest.mark.parametrize("exact_points", [0, 100], ids=["grid", "exact"])
+@pytest.mark.parametrize(("unit", "spread"), [(1, 1), (1e-9, 1), (1e-80, 9), (1e70, 9)])
+def test_the_linf_optimum_brackets_the_rational_answer(unit, spread, exact_points, monkeypatch):
+    monkeypatch.setattr(detours, "EXACT_POINTS", exact_points)
+    table = squareform(unit * 10 ** np.random.default_rng(0).uniform(-spread, spread, 28))
+    graph = nx.complete_graph(8)
+    for i, j in graph.edges:
+        graph[i][j]["weight"] = Fraction(str(table[i, j]))
+    shortest = dict(nx.all_pairs_dijkstra_path_length(graph))
+    truth = max(length / shortest[i][j] for i, j, length in graph.edges(data="weight"))
+    found = embed(table, "optimal", norm="linf").optimum
+    assert found.lower <= truth <= found.upper < found.lower * (1 + 1e-11)
+
+
+def test_a_table_of_collinear_decimals_is_exactly_isometric_in_linf():
+    found = embed([0.1, 0.8, 0.7], "optimal", norm="linf").optimum  # in floats, 0.1 + 0.7 < 0.8
+    assert found.lower == 1 == found.upper
+
+
+def test_the_optimal_method_gets_a_row_when_it_is_named():
+    (score,) = compare("cycle:4", methods="optimal", norms=2).methods
+    assert (score.method, score.best) == ("optimal", pytest.approx(math.sqrt(2), rel=1e-5))
+
+
+def test_a_list_of_rows_and_a_numpy_eps_are_as_good_as_an_array_and_a_float():
+    points = np.random.default_rng(0).normal(size=(4, 9))
+    found = embed(points.tolist(), "gaussian", dim=3, eps=np.float32(0.5))
+    assert np.array_equal(found.points, embed(points, "gaussian", dim=3, eps=0.5).points)
+    assert json.loads(json.dumps(found.to_json()))["eps"] == 0.5
 
 
 def test_compare_in_a_given_dimension_adds_the_reduced_optimum():
