@@ -49,6 +49,7 @@ def test_a_real_file(cli, shared):
     ("options", "queries", "message"),
     [
         (["--radius", -1], "1,2\n", "radius must be a positive"),
+        (["--radius", 1e305], "1,2\n", "other units"),
         (["--radius", 1, "--success", 1], "1,2\n", "--exact"),
         (["--radius", 1, "--metric", "l1"], "1,2\n", "--norm l1"),
         (["--radius", 1], "1,2,3\n4,5,7\n", "3 coordinates, but the points have 2"),

@@ -21,8 +21,10 @@ _MAX_RADII = 1e13  # of spread: further out, floats no longer resolve a hash's c
 
 def check_search(radius: float, norm: str) -> Family:
     """Refuse a search that means nothing, and return the norm's hash family."""
-    if not 1e-300 < radius < 1e300:
+    if not radius > 0:
         raise InputError(f"the radius must be a positive number, not {radius}. Try --radius 1.")
+    if not 1e-300 < radius < 1e300:
+        raise InputError(f"the radius {radius} is not between 1e-300 and 1e300. Use other units.")
     if norm not in FAMILIES:
         raise InputError(f"there is no hash family for the norm {norm!r}. Choose l2 or l1.")
     return FAMILIES[norm]
