@@ -10,11 +10,13 @@ from typing import NamedTuple
 
 from optembed.base.errors import InputError
 from optembed.base.files import FilePath
-from optembed.base.limits import MAX_EDGES, require_at_most
+from optembed.base.limits import require_at_most
 from optembed.formats.decoding import decode, read_bytes, source_name
 from optembed.formats.options import ReadOptions
 
 _FENCED = re.compile(r"(\s*)```[\w-]*[ \t]*(?=\n)")
+
+MAX_LINES = 50_000_000
 
 
 class Line(NamedTuple):
@@ -49,8 +51,8 @@ class Document:
         """The decoded text, which replaces the bytes so that a large file is held once."""
         if isinstance(self.data, bytes):
             self.data = _unfenced(decode(self.data, self.options.encoding, self.notices))
-            lines = self.data.count("\n") if len(self.data) > 2 * MAX_EDGES else 0
-            require_at_most(lines, 2 * MAX_EDGES, "lines", "Use a part of the file.")
+            lines = self.data.count("\n") if len(self.data) > MAX_LINES else 0
+            require_at_most(lines, MAX_LINES, "lines", "Use a part of the file.")
         return self.data
 
     @property

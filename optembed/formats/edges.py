@@ -7,13 +7,16 @@ from typing import Any
 import numpy as np
 
 from optembed.base.errors import InputError
-from optembed.base.limits import MAX_EDGES, MAX_VERTICES, require_at_most
+from optembed.base.limits import MAX_VERTICES, require_at_most
 from optembed.base.numbers import Exact
 from optembed.base.text import plural
 from optembed.formats.document import Document, on_line, shown
 from optembed.formats.numerals import STRICT, Notation, is_number, is_whole, whole
 from optembed.formats.options import one_of
 from optembed.spaces.graph import Graph
+
+# Far below the limit for arrays, since a reader holds several Python objects for each edge.
+MAX_LISTED_EDGES = 10_000_000
 
 
 class Numbered(Sequence[str]):
@@ -40,8 +43,12 @@ def vertex_count(word: str, line: int) -> int:
 
 def edge_count(word: str, line: int) -> int:
     count = whole(word, line, "the number of edges")
-    require_at_most(count, MAX_EDGES, "edges", f"Check the header on line {line}.")
+    require_at_most(count, MAX_LISTED_EDGES, "edges", f"Check the header on line {line}.")
     return count
+
+
+def require_few_edges(count: int) -> None:
+    require_at_most(count, MAX_LISTED_EDGES, "edges", "Use a part of the graph.")
 
 
 def vertex_index(word: str, n: int, line: int) -> int:
@@ -95,6 +102,7 @@ class EdgeCollector:
             self.attributes.setdefault(name, {})[len(self.ends)] = word
         self.ends.append((i, j))
         self.lines.append(line)
+        require_few_edges(len(self.ends))
 
     def graph(
         self,
@@ -105,7 +113,6 @@ class EdgeCollector:
         origin: str = "attribute {!r}",
     ) -> Graph:
         """The graph. `usual` is the format's own weight, and `origin` words where it came from."""
-        require_at_most(len(self.ends), MAX_EDGES, "edges", "Use a part of the graph.")
         graph = Graph(labels, np.array(self.ends), directed=directed, lines=self.lines)
         usual = usual if usual in self.attributes else None
         name = weight_name(self.document, list(self.attributes), usual)

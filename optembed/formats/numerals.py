@@ -25,6 +25,7 @@ _PLAIN = re.compile(
 _CROSSES = frozenset("xX×*")  # on the diagonal of a road atlas, though labels anywhere else
 _FAILED = re.compile(r"[-+]?(inf|infinity|∞)|#[a-z/0]+[!?]", re.IGNORECASE)
 _FORTRAN = re.compile(r"(?<=[0-9.])[dD](?=[-+][0-9])")
+_WHOLE_FLOAT = re.compile(r"\d{1,15}\.0*|\d(\.\d+)?[eE]\+0\d|[０-９]{1,15}")
 _TINY = (("e", re.compile(r"e-[0-9]{3}")), ("E", re.compile(r"E-[0-9]{3}")))
 
 
@@ -111,6 +112,11 @@ STRICT = Notation(".", re.compile("(?!)"))
 def is_number(word: str) -> bool:
     """Whether `word` is a number in either notation."""
     return POINT.plain(word) is not None or COMMA.plain(word) is not None
+
+
+def is_vertex_number(word: str) -> bool:
+    """Whether `word` is a whole number, perhaps written 3.0 or 3.000e+00 as NumPy and R do."""
+    return is_whole(word) or bool(_WHOLE_FLOAT.fullmatch(word) and float(word) % 1 == 0)
 
 
 def is_whole(word: str) -> bool:

@@ -9,6 +9,7 @@ import scipy.sparse as sp
 from optembed.base.errors import InputError
 from optembed.formats.content import Content, Distances, Edges, Points, Strings
 from optembed.formats.conversion import array_content, table_or_adjacency
+from optembed.formats.delimited.edge_header import named_ends
 from optembed.formats.document import Document
 from optembed.spaces.graph import Graph, as_graph
 from optembed.spaces.tables import frame_table
@@ -27,6 +28,8 @@ def object_content(source: Any, document: Document) -> Content:
         return array_content(source, document)
     if hasattr(source, "columns"):
         return _frame_content(source, document)
+    if isinstance(source, np.ma.MaskedArray):  # what lies under the mask is no data
+        source = np.where(source.mask, np.nan, source.data) if source.mask.any() else source.data
     if hasattr(source, "ids") and hasattr(source, "data"):  # scikit-bio's DistanceMatrix
         return Distances(source.data, list(map(str, source.ids)))
     if not isinstance(source, list | tuple) and not hasattr(source, "__array__"):
@@ -42,6 +45,13 @@ def object_content(source: Any, document: Document) -> Content:
 
 
 def _frame_content(frame: Any, document: Document) -> Content:
+    names = list(map(str, frame.columns))
+    ends = None if document.options.kind == "points" else named_ends(names)
+    if ends and names[ends[1]] not in map(str, [*frame.index, *frame.iloc[:, 0]]):
+        raise InputError(
+            f"the columns {names[ends[0]]!r} and {names[ends[1]]!r} list edges. Make a graph of "
+            "them with networkx.from_pandas_edgelist, or save them as CSV."
+        )
     if frame.size and all(isinstance(cell, str) for cell in frame.iloc[:, 0]):
         frame = frame.set_index(frame.columns[0])
     if document.options.kind == "points":

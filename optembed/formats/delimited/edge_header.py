@@ -17,7 +17,8 @@ _ENDS = [
         ("query", "reference|ref|subject"),
     ]
 ]
-_NUMBERED_END = re.compile(r"([^\W\d_]{2,}?)[ _.-]?([12]|(?<=[ _.-])[ab])")
+_NUMBERED_END = re.compile(r"([^\W\d_]{2,}?)[ _.-]?([12ab])")
+_MELTED = (["var1", "var2", "value"], ["var1", "var2", "freq"])  # R's long form of a table
 _AMOUNT = re.compile(r"w|weight|length|cap|capacity|dist|distance|cost|amount|demand|value")
 
 
@@ -28,6 +29,8 @@ def named_ends(cells: list[str]) -> tuple[int, int] | None:
         found = [[k for k, name in enumerate(names) if end.fullmatch(name)] for end in patterns]
         if all(found):
             return found[0][0], found[1][0]
+    if names[-3:] in _MELTED:
+        return len(names) - 3, len(names) - 2
     return None
 
 
@@ -79,6 +82,8 @@ def _has_numbered_ends(cells: list[str], edge: list[str]) -> bool:
     """Such as "node1, node2", above an `edge` whose labels are not like "node3"."""
     names = [cell.lower() for cell in cells[:2]]
     first, second = map(_NUMBERED_END.fullmatch, names)
+    if names == ["v1", "v2"]:
+        return not any(re.fullmatch(r"[vV]\d+", label) for label in edge[:2])
     if first and second and first[1] == second[1]:
         return not "".join(edge).lower().startswith(first[1])
-    return names in (["u", "v"], ["v1", "v2"]) and all(len(label) > 3 for label in edge[:2])
+    return names == ["u", "v"] and all(len(label) > 3 for label in edge[:2])

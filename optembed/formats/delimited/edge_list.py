@@ -13,13 +13,12 @@ from optembed.formats.delimited.grid import Grid
 from optembed.formats.delimited.headings import TOP_ROWS, mention_skipped, without_total
 from optembed.formats.delimited.points import column_index
 from optembed.formats.document import Document, Line, on_line, shown
-from optembed.formats.edges import EdgeCollector, vertex_count, weight_name
-from optembed.formats.numerals import is_number, is_text, is_whole, not_a_number
+from optembed.formats.edges import EdgeCollector, require_few_edges, vertex_count, weight_name
+from optembed.formats.numerals import is_number, is_text, is_vertex_number, is_whole, not_a_number
 from optembed.spaces.graph import Graph
 
 _NOT_WEIGHT = re.compile(r"id|key|.*time.*stamp|date|year|type|label|edge[ _]?id", re.IGNORECASE)
 _DICTIONARY_ITEM = re.compile(r"""['"]([^'"]+)['"]\s*:\s*(?:np\.\w+\()?['"]?([^,'"()}]*)""")
-_WHOLE_FLOAT = re.compile(r"\d{1,15}\.0*|\d(\.\d+)?[eE]\+0\d|[０-９]{1,15}")
 _DIRECTED = re.compile(r"[#%]\s*(directed|asym)\b", re.IGNORECASE)
 
 
@@ -36,6 +35,7 @@ def read_edge_list(grid: Grid, sizes_line: bool = True) -> Graph:
         body = body[1:]
     if not body:
         raise on_line(grid.rows[-1].number, "this header has no rows under it. Add some.")
+    require_few_edges(len(body))
     rows = [grid.cells(row) for row in body]
     if grid.delimiter == "\t" and not header and any("" in cells[:3] for cells in rows):
         rows = [list(filter(None, cells)) for cells in rows]  # tabs that only align the columns
@@ -167,7 +167,7 @@ def _merge_spellings(labels: list[str], edges: EdgeCollector) -> list[str]:
         if not is_text(odd[0]):
             raise on_line(line, f"{shown(odd[0])} stands for a vertex's number. Fill it in.")
         edges.document.notices.append(f"only the label {shown(odd[0])} on line {line} is no number")
-    if not odd or not all(_WHOLE_FLOAT.fullmatch(label) and float(label) % 1 == 0 for label in odd):
+    if not odd or not all(map(is_vertex_number, odd)):
         _mention_letter_case(edges.document, odd)
         return labels
     index: dict[str, int] = {}

@@ -53,6 +53,11 @@ def counts_up(words: Sequence[str]) -> bool:
     )
 
 
+def is_default_header(grid: Grid, cells: Sequence[str]) -> bool:
+    """Whether a row could be the names 0, 1, 2, ... that pandas gives to unnamed columns."""
+    return grid.delimiter is not None and len(cells) > 1 and cells[0] == "0" and counts_up(cells)
+
+
 def mention_skipped(grid: Grid, rows: Sequence[Line]) -> None:
     if rows:
         grid.document.notices.append(
@@ -92,7 +97,8 @@ def split_headings(grid: Grid, any_numbers: bool = False) -> Frame:
         chosen = _best_header(grid, above, body)
     mention_skipped(grid, [row for row in above if row is not chosen])
     header = None if chosen is None else grid.cells(chosen)
-    if is_numbered and chosen and header and not (wanted or counts_up(header[1:])):
+    is_doubtful = header and (not counts_up(header[1:]) or header[0] == "0")
+    if is_numbered and chosen and is_doubtful and not wanted:
         grid.document.notices.append(
             f"took the numbers on line {chosen.number} for names; if they are not, use --no-header"
         )
@@ -149,6 +155,10 @@ def _is_numeric_header(grid: Grid, rows: list[Line]) -> bool:
         is_labelled = is_text(below[0]) or counts_up([grid.first_cell(row)[0] for row in rows[1:3]])
         is_distance = (any(map(_is_decimal, names)) and not is_labelled) or below[1:2] == [""]
         return bool(all(names) and below[0] and not is_distance and (names[1:] or counts_up(names)))
+    if is_default_header(grid, cells) and len(cells) == len(below):
+        others = [grid.glance(row) for row in rows[1:TOP_ROWS]]
+        if len(others) > 1 and all(map(_has_decimals, others)):
+            return True
     if len(rows) - 1 not in (len(names), len(cells)):
         return len(cells) == len(below) > 3 and counts_up(cells) and _has_decimals(below)
     firsts = [grid.first_cell(row)[0] for row in rows[1:]]
@@ -156,6 +166,8 @@ def _is_numeric_header(grid: Grid, rows: list[Line]) -> bool:
         return (
             names == firsts and len(set(names)) == len(names) and not any(map(_is_decimal, names))
         )
+    if len(cells) > len(below) == 2 and cells[1:] == firsts[:-1] and counts_up([corner, *firsts]):
+        return len(grid.cells(rows[-1])) == len(rows)  # as R prints a dist that has no names
     if cells == firsts and len(below) in (2, len(cells) + 1) and len(cells) > 2:
         return is_zero(below[1]) and all(map(is_whole, cells)) and len(set(cells)) == len(cells)
     diagonal = (grid.glance(row)[k : k + 1] for k, row in enumerate(rows[1:6]))
@@ -194,7 +206,8 @@ def _commented_header(grid: Grid, body: list[Line]) -> list[str] | None:
         if number == body[0].number - 1:
             cells = grid.cells(Line(number, text.lstrip().lstrip("#%/").lstrip(" ")))
             labels = {grid.first_cell(row)[0] for row in body[:TOP_ROWS]}
-            is_full = len(cells) == len(grid.cells(body[0])) > 1 and grid.delimiter is not None
+            is_parted = grid.delimiter is not None or [c.lower() for c in cells[:2]] == ["x", "y"]
+            is_full = len(cells) == len(grid.cells(body[0])) > 1 and is_parted
             if is_full or sum(map(is_text, labels & set(cells))) > 1:
                 return cells
     return None

@@ -10,7 +10,7 @@ from optembed.formats.conversion import lists_every_pair, pair_table, table_or_a
 from optembed.formats.delimited.edge_header import end_columns, find_header, named_ends
 from optembed.formats.delimited.edge_list import read_edge_list
 from optembed.formats.delimited.grid import Grid
-from optembed.formats.delimited.headings import Frame, split_headings
+from optembed.formats.delimited.headings import Frame, is_default_header, split_headings
 from optembed.formats.delimited.points import (
     column_index,
     column_names,
@@ -25,13 +25,15 @@ from optembed.formats.delimited.table import (
     read_table,
 )
 from optembed.formats.document import Document, shown
-from optembed.formats.numerals import is_number, is_text, is_whole
+from optembed.formats.numerals import is_number, is_text, is_vertex_number, is_whole
 
 _COORDINATE = re.compile(
     r"[xyz]\d?|lat\w*|lon\w*|lng|(pc|dim|v|feature)[ _]?\d+|\d+", re.IGNORECASE
 )
 _FRACTIONAL = re.compile(r"-?\d*[.,]0*[1-9]\d*")
+_UNNAMED = re.compile(r"(?:v|var|x|column)?\d*", re.IGNORECASE)
 _MASH_COUNTS = re.compile(r"\d+/\d+")
+_END_WORD = re.compile(r"[uvij]|(node|vertex|id)[ _.]?[12ab]")
 _EDGE_WORD = re.compile(r"weight|length|capacity|cost|dist\w*|[uvij]|.*(node|vertex|id).*")
 
 
@@ -83,10 +85,22 @@ def _assume_points(frame: Frame) -> Points:
     points, document = read_points(frame), frame.grid.document
     ends = points.values[:, :2]
     is_whole_numbers = ends.shape[1] == 2 and (ends == np.abs(np.rint(ends))).all()
-    is_bare = not (frame.header or points.labels or document.options.metric)
+    is_unnamed = all(map(_UNNAMED.fullmatch, frame.header)) if frame.header else not points.labels
+    is_bare = is_unnamed and not document.options.metric
     if is_whole_numbers and is_bare and frame.width <= 5:
         document.notices.append("took the rows for points; if they are edges, use --as graph")
+    if not frame.header:
+        _mention_default_header(frame.grid)
     return points
+
+
+def _mention_default_header(grid: Grid) -> None:
+    first = grid.rows[0]
+    if grid.document.options.header is None and is_default_header(grid, grid.cells(first)):
+        grid.document.notices.append(
+            f"took {shown(first.text)} on line {first.number} for data; "
+            "if it names the columns, use --header"
+        )
 
 
 def _read_pairs(grid: Grid, form: str | None = None) -> Content:
@@ -112,7 +126,12 @@ def _read_pairs(grid: Grid, form: str | None = None) -> Content:
     if form == "pairs" and document.options.kind != "graph":
         return pair_table(graph)
     could_be_points = is_open and all(map(is_whole, graph.labels)) and find_header(grid) is None
-    if could_be_points and (grid.delimiter in (",", ";") or loops > len(graph.edges) / 10):
+    is_float = not all(map(is_whole, last[:2]))
+    if graph.weights is not None:
+        _mention_default_header(grid)
+    if could_be_points and (
+        is_float or grid.delimiter in (",", ";") or loops > len(graph.edges) / 10
+    ):
         document.notices.append("took the rows for edges; if they are coordinates, use --as points")
     advice = "If the rows are coordinates, use --as points." if could_be_points else ""
     return Edges(graph, advice=advice)
@@ -153,14 +172,18 @@ def _lists_numbered_pairs(frame: Frame) -> bool:
     options = frame.grid.document.options
     rows = [frame.grid.glance(row) for row in frame.sample(2_000)]
     pairs = [cells[:2] for cells in rows if len(cells) > 1]
-    if options.metric or not pairs or not all(is_whole(c) or is_text(c) for p in pairs for c in p):
+    if options.metric or not pairs:
         return False
+    if not all(is_whole(c) or is_text(c) for p in pairs for c in p):
+        return _lists_float_pairs(frame, pairs)
     if options.weight or options.largest_component:
         return True
     if frame.header:
         if options.header and len(frame.header) == 2 and all(map(is_whole, frame.header)):
             return True  # the numbers of vertices and edges
         names = [name.lower() for name in column_names(frame)]
+        if not names[0] and len(names) > 2 and all(map(_END_WORD.fullmatch, names[1:3])):
+            return True  # beside row numbers
         if any(map(_COORDINATE.fullmatch, names[:3])) and names[:2] != ["v1", "v2"]:
             return False
         if all(map(_EDGE_WORD.fullmatch, names[:2])) or "weight" in names[2:3]:
@@ -186,6 +209,25 @@ def _lists_numbered_pairs(frame: Frame) -> bool:
         f"rows such as {shown(frame.body[0].text)} on line {frame.body[0].number} could be edges "
         "or coordinates. Settle it with --as graph or --as points."
     )
+
+
+def _lists_float_pairs(frame: Frame, pairs: list[list[str]]) -> bool:
+    """Whether whole numbers written as floats are vertices, which takes more evidence."""
+    document = frame.grid.document
+    if not all(is_vertex_number(cell) for pair in pairs for cell in pair):
+        return False
+    if document.options.weight or document.options.largest_component:
+        return True
+    if frame.header:
+        return all(map(_END_WORD.fullmatch, map(str.lower, frame.header[:2])))
+    if document.extension in ("edges", "edgelist", "el"):
+        return True
+    ends = np.array([[float(cell) for cell in pair] for pair in pairs])
+    vertices = np.unique(ends)
+    is_sample = len(pairs) < len(frame.body)
+    is_joined = is_sample or len(vertices) <= len(pairs) + 1
+    has_few_loops = (ends[:, 0] == ends[:, 1]).mean() < 0.1
+    return len(pairs) > 1 and frame.width <= 3 and is_joined and bool(has_few_loops)
 
 
 def _labels_first(frame: Frame) -> Frame:

@@ -15,7 +15,14 @@ from optembed.base.text import plural
 from optembed.formats.content import Distances, Shape, unfolded
 from optembed.formats.delimited.headings import Frame, counts_up
 from optembed.formats.document import Line, on_line, shown
-from optembed.formats.numerals import MISSING, is_number, is_text, is_whole, is_zero
+from optembed.formats.numerals import (
+    MISSING,
+    is_number,
+    is_text,
+    is_vertex_number,
+    is_whole,
+    is_zero,
+)
 from optembed.spaces.tables import require_table_size
 
 _CORNER = 8  # rows and columns that are enough to recognise a table by
@@ -37,6 +44,8 @@ def has_labels(frame: Frame) -> bool:
         return True
     if header and (not header[0] or firsts in (header[:100], header[1:101])):
         return True
+    if header and len(header) > 2 and header[1 : len(firsts)] == firsts[:-1]:
+        return counts_up([header[0], *firsts])  # a lower triangle whose first point has no row
     rows = [frame.grid.glance(row) for row in frame.body[:_CORNER]]
     has_diagonal = all(len(row) > k + 1 and is_zero(row[k + 1]) for k, row in enumerate(rows))
     is_distinct = len(set(firsts)) == len(firsts) > 1 and all(map(is_whole, firsts))
@@ -71,7 +80,8 @@ def looks_like_table(frame: Frame) -> bool:
     names = [name.lower() for name in (frame.header or [])[-width:][:2]]
     if names in (["x", "y"], ["x1", "x2"]) and not (is_symmetric and zeros == size):
         return False
-    if width <= 3 and not labelled and all(is_whole(cell) for row in corner for cell in row[:2]):
+    is_numbered = all(is_vertex_number(cell) for row in corner for cell in row[:2])
+    if width <= 3 and not labelled and is_numbered:
         return zeros == size or (is_symmetric and zeros >= 2)  # or else an edge list
     return 2 * zeros > size or (is_symmetric and size > 2)
 
