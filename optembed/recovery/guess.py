@@ -12,16 +12,17 @@ from optembed.base.arrays import Floats, Ints
 from optembed.recovery.candidate import Candidate, pull
 
 _MESSAGE_ROUNDS = 16
-_FULLEST = 0.8  # of the rows: the most columns worth trying
+_FULLEST = 0.9  # of the rows: the most columns worth trying
 _GROWTH = 0.06  # of the rows, for each greedy step
-_INSIDE = 0.93  # where a violating correlation is pinned
+_DUAL_ROUNDS = 40
+_INSIDE = 0.98  # where a violating correlation is pinned
 
 
 class _Columns:
     """A growing set of columns, with the Cholesky factor of their Gram matrix."""
 
     def __init__(self, matrix: Floats, room: int) -> None:
-        self.matrix, self.indices = matrix, np.empty(0, np.intp)
+        self.matrix, self.room, self.indices = matrix, room, np.empty(0, np.intp)
         self._store, self._factor = np.empty((room, len(matrix))), np.empty((0, 0))
 
     @property
@@ -31,7 +32,7 @@ class _Columns:
     def add(self, indices: Ints, vectors: Floats | None = None) -> bool:
         """False if they do not fit, or are nearly dependent."""
         old, size = len(self.indices), len(self.indices) + len(indices)
-        if size > len(self._store):
+        if size > self.room:
             return False
         self._store[old:size] = self.matrix.take(indices, axis=1).T if vectors is None else vectors
         products = self._store[:size] @ self._store[old:size].T
@@ -106,15 +107,24 @@ def _strict_dual(
     support: _Columns, coarse: np.ndarray, x: Floats, nonnegative: bool
 ) -> Floats | None:
     """The shortest y that matches the signs, pinning each violator inside until none is left."""
-    targets = np.sign(x[support.indices])
-    while True:
-        y = support.divide(targets) @ support.vectors
+    fixed, targets = len(support.indices), np.sign(x[support.indices])
+    for _ in range(_DUAL_ROUNDS):
+        multipliers = support.divide(targets)
+        # A pin that has come to pull outward is in the way; they go when there are many.
+        is_needed = (multipliers * targets < 0) | (np.arange(len(targets)) < fixed)
+        if (~is_needed).sum() > len(coarse) / 25:
+            pinned, support = support, _Columns(support.matrix, support.room)
+            support.add(pinned.indices[is_needed], pinned.vectors[is_needed])
+            targets = targets[is_needed]
+            multipliers = support.divide(targets)
+        y = multipliers @ support.vectors
         correlations = y.astype(np.float32) @ coarse
         correlations[support.indices] = 0
-        violators = np.flatnonzero(pull(correlations, nonnegative) > 0.99)
+        violators = np.flatnonzero(pull(correlations, nonnegative) > 0.998)
         if not len(violators):
             return y + support.divide(targets - support.vectors @ y) @ support.vectors
         worst = violators[np.argsort(-np.abs(correlations[violators]))[: len(y) // 10 + 1]]
         if not support.add(worst):
-            return None
+            break
         targets = np.append(targets, _INSIDE * np.sign(correlations[worst]))
+    return None

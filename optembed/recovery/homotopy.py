@@ -80,7 +80,7 @@ def homotopy(
             return None
         fit, slope, rest, dual = support.piece(b)
         rates = matrix.T @ dual
-        last = max(0.0, noise**2 - rest @ rest) ** 0.5 / np.linalg.norm(dual)
+        last = float(np.sqrt(max(0.0, noise**2 - float(rest @ rest)) / (dual @ dual)))
         is_shrinking = support.signs * slope < 0
         leaves_at = np.divide(fit, slope, out=np.zeros(len(fit)), where=is_shrinking).clip(max=lam)
         joins_at, signs = _joining_points(correlations, rates, lam, nonnegative)
