@@ -132,7 +132,7 @@ class _Run:
             else:
                 chosen = worst_by_point(model, room, pairs.ratio[:0], self._intake + 1, np.inf)
             if not is_far:
-                chosen = np.union1d(chosen, model.spanning)
+                chosen = np.union1d(chosen, model.spanning[model.can_be_largest[model.spanning]])
             slack = np.maximum(np.abs(room[chosen]), width / 10) * (1 if is_far else top)
             pairs = pairs.adding(chosen, is_far, slack, self.policy.weight * mu)
         return Iterate(cones, pairs, top, self.policy.weight), ratios
@@ -207,7 +207,10 @@ class _Run:
             self.bracket.offer_embedding(model.steps(self.factors))
         if self.inequality is not None:
             pairs, shrink, addition = self.inequality
-            is_far = pairs.is_far & (pairs.multiplier > 1e-2 * self.bracket.goal / len(pairs))
+            # Far pairs may be left out at no risk; the lightest cost next to nothing.
+            ordered = np.sort(pairs.multiplier[pairs.is_far])
+            floor = ordered[np.searchsorted(ordered.cumsum(), self.bracket.goal / 5)]
+            is_far = pairs.is_far & (pairs.multiplier >= floor)
             far = model.weights(pairs.ratio[is_far], shrink * pairs.multiplier[is_far])
             near = model.weights(pairs.on_side(False), pairs.multiplier[~pairs.is_far])
             extra = model.weights(self.reference, addition * model.reference[self.reference])

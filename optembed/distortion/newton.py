@@ -70,7 +70,7 @@ def newton_step(point: Iterate, constraints: list[Constraints], *, hold: bool) -
         for here, gram_change, dual_change in zip(system.here, *affine[:2], strict=True)
     )
     shorter = min(primal, dual)
-    centring = max(reached / point.complementarity, 0.0) ** max(1, 3 * shorter**2)
+    centring = max(float(reached) / point.complementarity, 0.0) ** max(1, 3 * shorter**2)
     centring = 1.0 if hold else min(1.0, max(_LEAST_CENTRING, centring))
     trust = 1.0 if shorter > 0.1 else shorter  # in the second-order term
 
@@ -106,7 +106,7 @@ class _System:
         pairs = point.pairs
         self.parts = [c.in_basis(k.basis) for c, k in zip(constraints, self.cones, strict=True)]
         self.here = [diagonal_matrices(cone.diagonal) for cone in self.cones]
-        self.sign, self.near = np.where(pairs.is_far, 1.0, -1.0), 1.0 - pairs.is_far
+        self.sign, self.near = np.where(pairs.is_far, 1.0, -1.0), np.where(pairs.is_far, 0.0, 1.0)
         self.softness = pairs.slack / pairs.multiplier
 
         ratios = sum(
@@ -155,7 +155,9 @@ class _System:
         ]
         gram = [target - change for target, change in zip(targets, dual, strict=True)]
         multiplier = self.sign * signed
-        return _Direction(gram, dual, slack_target - self.softness * multiplier, multiplier, top)
+        return _Direction(
+            gram, dual, slack_target - self.softness * multiplier, multiplier, float(top)
+        )
 
     def step_lengths(self, direction: _Direction, share: float) -> tuple[float, float]:
         """Primal and dual steps that go `share` of the way to the boundary, and at most 1."""

@@ -41,7 +41,7 @@ def round_points(problem: Problem, steps: Floats, error: float) -> tuple[list[li
     offsets = np.rint(steps * (frame.lengths / grid)[:, None])
     is_small = np.abs(offsets).sum(axis=0).max() < 2**62
     integers = frame.positions(
-        offsets.astype(np.int64) if is_small else np.frompyfunc(int, 1, 1)(offsets)
+        offsets.astype(np.int64) if is_small else np.vectorize(int, [object])(offsets)
     )
     points = integers.astype(float) * (grid * problem.unit * (1 + error))
     return integers.tolist(), points - points.mean(axis=0)

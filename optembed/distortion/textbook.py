@@ -45,7 +45,8 @@ def _form(problem: Problem, weights: Weights) -> Floats:
     """The weighted sum of ratios, as a quadratic form in the steps."""
     form = np.zeros((1, problem.n - 1, problem.n - 1))
     for start in range(0, len(weights.values), 8 * problem.n):
-        first, second, values = (column[start : start + 8 * problem.n] for column in weights)
+        part = slice(start, start + 8 * problem.n)
+        first, second, values = weights.first[part], weights.second[part], weights.values[part]
         rows = problem.frame.rows(first, second, problem.distances[first, second])
         form += RankOne(rows).combine(values)
     return form

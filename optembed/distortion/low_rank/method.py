@@ -19,7 +19,7 @@ from optembed.distortion.problem import NO_WEIGHTS, Weights, pair_codes
 from optembed.distortion.scan import Scan, scan
 from optembed.distortion.starts import classical_scaling
 
-_PAIRS_PER_POINT = 40
+_PAIRS_PER_POINT = 60
 _STEPS_PER_ROUND = 80
 _RESCANS, _STEPS_PER_RESCAN = 3, 20
 _FIRST_REVIEW = 15
@@ -54,7 +54,7 @@ class _Run:
         self.penalty, self.top, self.margin = 2.0, 1.0, _WIDEST_MARGIN
         self.setup_seconds = 1.5e-11 * problem.n**3  # a guess, until one has been timed
 
-        self.points = classical_scaling(problem, 32 if problem.n <= 2_000 else 64, rng)
+        self.points = classical_scaling(problem, 32 if problem.n <= 1_000 else 64, rng)
         self._scan()
         # Noise fills the dimensions and the distances that classical scaling leaves empty.
         noise = 0.5 * min(1.0, math.sqrt(self.latest.greatest - self.latest.least))
@@ -118,12 +118,13 @@ class _Run:
             self.points = change_rank(
                 self.problem, self.points, self.far, diagnosis, self.bracket.gap, self.top
             )
-        # A high penalty favours the embedding, and a low one the inequality.
+        # A high penalty favours the embedding, and a low one the inequality, which is the slower
+        # of the two to recover.
         primal_lag, dual_lag = greatest / least / value - 1, abs(value / diagnosis.lower**2 - 1)
-        if primal_lag > dual_lag:
+        if primal_lag > 4 * dual_lag:
             self.penalty = min(1e6, self.penalty * (1.4 if self._width > 0.5 else 2))
-        elif dual_lag > 5 * primal_lag:
-            self.penalty = max(1.0, self.penalty / 1.2)
+        elif primal_lag < dual_lag / 2:
+            self.penalty = max(2.0, self.penalty / 1.2)
 
     def _move_points(self) -> Lagrangian:
         budget = self.budget

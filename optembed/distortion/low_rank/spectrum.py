@@ -40,7 +40,8 @@ def find_excess(
     basis = _orthonormal(points[1:] - points[0], near)
     block = rng.standard_normal((len(basis), _BLOCK))
     for _ in range(_DEPTH):
-        if basis.shape[1] + block.shape[1] >= len(basis):
+        block = block[:, : len(basis) - basis.shape[1]]
+        if not block.size:
             break
         for _ in range(2):
             block = _orthonormal(block - basis @ (basis.T @ (near @ block)), near)
