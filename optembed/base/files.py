@@ -19,7 +19,7 @@ FilePath = str | os.PathLike[str]
 def check_writable(path: FilePath) -> None:
     """Refuse an output path now, so that no long computation is lost to it later."""
     target = Path(os.path.realpath(path))
-    if os.path.isdir(target):
+    if os.path.isdir(target) or os.fspath(path).endswith(os.sep):
         raise InputError(f"cannot write {path}: it is a folder. Name a file in it.")
     if _is_stream(path):
         return

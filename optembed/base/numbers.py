@@ -58,7 +58,7 @@ def encode(value: Exact) -> int | str:
 
 def round_down(value: Exact) -> float:
     """A float at most `value`, whether it is read as binary or as the decimal that it prints."""
-    if abs(value) > sys.float_info.max:
+    if not -sys.float_info.max <= value <= sys.float_info.max:
         return math.nextafter(sys.float_info.max, 0) if value > 0 else -math.inf
     near = float(value)
     while Fraction(near) > value or Fraction(repr(near)) > value:

@@ -3,7 +3,8 @@
     minimize  sum_e capacity_e length_e / sum_st demand_st distance(s, t)   over edge lengths
 
 equals the greatest share of all demands that can be routed at once. Shortest paths stand in for
-the n**3 triangle inequalities. Balancing finds a nearly optimal flow, and column generation finishes it.
+the n**3 triangle inequalities. Balancing finds a nearly optimal flow, and column generation
+finishes it.
 """
 
 from typing import Any, NamedTuple

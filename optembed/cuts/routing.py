@@ -8,6 +8,7 @@ Under uniform demands, nearby terminals share their trees until that costs too m
 the work and the certificate small: far from the bottleneck, any route will do.
 """
 
+import math
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -150,7 +151,9 @@ class Router:
         cells = [members[np.r_[c, followers[nearest[followers] == c]]] for c in centres]
         # One tree a pass is too slow a supply for a cell that holds a small world's whole core.
         largest = 2 * len(members) / len(centres)
-        return [part for cell in cells for part in np.array_split(cell, -(-len(cell) // largest))]
+        return [
+            part for cell in cells for part in np.array_split(cell, math.ceil(len(cell) / largest))
+        ]
 
     def flow_proof(self, groups: list[Group]) -> dict[str, Any]:
         """The flow in integers, with the largest unit that surely fits the capacities."""

@@ -40,7 +40,7 @@ def _simplex(matrix: Any, right_side: Floats, cost: Floats, budget: Budget) -> S
     import highspy
 
     lp = highspy.Highs()
-    options = {
+    options: dict[str, Any] = {
         "output_flag": False,
         "presolve": "off",
         "primal_feasibility_tolerance": 1e-10,
