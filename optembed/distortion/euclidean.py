@@ -12,7 +12,7 @@ from optembed.base.limits import MAX_SOLVER_POINTS
 from optembed.base.threads import one_blas_thread
 from optembed.certificates import seal
 from optembed.distortion.bracket import Bracket
-from optembed.distortion.native import SINGLE_THREAD_POINTS, solve_natively
+from optembed.distortion.native import solve_natively
 from optembed.distortion.outcome import (
     Sealed,
     make_result,
@@ -21,7 +21,7 @@ from optembed.distortion.outcome import (
     seal_with_margin,
     solvable_metric,
 )
-from optembed.distortion.problem import Problem
+from optembed.distortion.problem import THREADED_POINTS, Problem
 from optembed.distortion.reference import SOLVERS
 from optembed.distortion.result import DistortionResult
 from optembed.distortion.rounding import round_inequality, round_points, trim_dimensions
@@ -92,7 +92,7 @@ def euclidean_distortion(
                 with budget.stage(solver):
                     claimed = solve_by_textbook(bracket, solver)
             stop_reason = budget.stop_reason
-            with budget.stage("check"), one_blas_thread(space.n < SINGLE_THREAD_POINTS):
+            with budget.stage("check"), one_blas_thread(space.n < THREADED_POINTS):
                 points, sealed = _prove(space, bracket)
     result = make_result(space, "l2", solver, points, sealed, tol, budget, stop_reason, notices)
     return replace(result, claimed=claimed)

@@ -16,7 +16,6 @@ from optembed.distortion.splitting import split
 from optembed.distortion.starts import try_isometry
 from optembed.distortion.symmetric import symmetric_model
 
-SINGLE_THREAD_POINTS = 1_000
 _MIN_SYMMETRY_POINTS = 40  # below, looking for symmetry takes as long as it saves
 # Orders of the Gram matrix, after any reduction by symmetry.
 _SMALL, _MEDIUM, _LARGE = 150, 400, 900
@@ -29,7 +28,7 @@ _WARM_UP_ROUNDS = 8
 def solve_natively(bracket: Bracket, rng: np.random.Generator) -> None:
     """Narrow `bracket` until it is finished or no method can."""
     problem, budget = bracket.problem, bracket.budget
-    with one_blas_thread(problem.n < SINGLE_THREAD_POINTS):
+    with one_blas_thread():
         with budget.stage("start"):
             try_isometry(bracket)
         reduced = None

@@ -19,6 +19,7 @@ from optembed.spaces.sources import GraphSource
 # 1e-16 spread, where the spread is the diameter over the pair's distance.
 INNER_PRODUCT_SPREAD = 1e3
 COORDINATE_SPREAD = 1e6
+THREADED_POINTS = 2_000  # from here on, n by n products gain from several cores
 _NEIGHBOURS = 4
 
 

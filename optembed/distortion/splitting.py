@@ -53,7 +53,8 @@ def _split(bracket: Bracket, needed_gain: float, reviewed_gap: float) -> None:
             if bracket.finished:
                 return
             if step == next_review:
-                if bracket.gap * needed_gain > reviewed_gap:
+                is_nearly_there = bracket.gap < 10 * bracket.goal
+                if bracket.gap * needed_gain > reviewed_gap and not is_nearly_there:
                     return
                 reviewed_gap, next_review = bracket.gap, 2 * step
             if step and step % _BALANCE_EVERY == 0:

@@ -10,12 +10,13 @@ import math
 import numpy as np
 
 from optembed.base.arrays import Floats, Ints
+from optembed.base.threads import all_blas_threads
 from optembed.distortion.bracket import Bracket
 from optembed.distortion.low_rank.descent import Preconditioner, descend
 from optembed.distortion.low_rank.inequality import Mender
 from optembed.distortion.low_rank.lagrangian import Lagrangian
 from optembed.distortion.low_rank.rank import change_rank
-from optembed.distortion.problem import NO_WEIGHTS, Weights, pair_codes
+from optembed.distortion.problem import NO_WEIGHTS, THREADED_POINTS, Weights, pair_codes
 from optembed.distortion.scan import Scan, scan
 from optembed.distortion.starts import classical_scaling
 
@@ -104,7 +105,8 @@ class _Run:
         return lagrangian
 
     def run_round(self) -> None:
-        lagrangian = self._move_points()
+        with all_blas_threads(self.problem.n >= THREADED_POINTS):
+            lagrangian = self._move_points()
         self.far, self.near = lagrangian.next_multipliers()
         if self.bracket.gap <= self.bracket.goal:
             return
