@@ -13,7 +13,7 @@ from optembed.base.arrays import Floats, Ints
 from optembed.base.errors import InputError
 from optembed.base.text import plural
 from optembed.spaces.derived import distinct_rows, schatten_table, string_table
-from optembed.spaces.graph import LARGEST_WEIGHT, as_graph, distinct_labels
+from optembed.spaces.graph import LARGEST_WEIGHT, SMALLEST_WEIGHT, as_graph, distinct_labels
 from optembed.spaces.paths import path_source
 from optembed.spaces.sources import EXACT_NORMS, PointSource, Source, TableSource, Typed
 from optembed.spaces.tables import (
@@ -100,6 +100,7 @@ class Metric:
         if p not in EXACT_NORMS:
             notices.append(f"l{p:g} distances are irrational; proofs are about their roundings")
         kept, representative = distinct_rows(values)
+        _require_separable(values, kept, names)
         given, shape = typed or entries, values.shape
         source = PointSource(
             values if len(kept) == len(values) else values[kept],
@@ -236,6 +237,19 @@ class Metric:
 def _require_points(count: int) -> None:
     if count == 0:
         raise InputError("the input has no points. Give at least one.")
+
+
+def _require_separable(points: Floats, distinct: Ints, names: Sequence[str]) -> None:
+    """Refuse two points so close that the square of their distance would be 0."""
+    is_tiny = (points < SMALLEST_WEIGHT) & (points > -SMALLEST_WEIGHT)
+    if not points[is_tiny].any():
+        return
+    first, twin = distinct_rows(np.where(is_tiny, 0.0, points)[distinct])
+    for row in np.flatnonzero(first[twin] != np.arange(len(twin))):
+        raise InputError(
+            f"points {names[distinct[first[twin[row]]]]} and {names[distinct[row]]} differ only by "
+            f"amounts below {SMALLEST_WEIGHT}. Use other units, or remove one of them."
+        )
 
 
 def _require_exponent(p: float) -> None:

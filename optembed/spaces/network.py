@@ -149,6 +149,8 @@ def _sum_demands(
     demands: Any, labels: Sequence[str], known: set[str], notices: list[str]
 ) -> PairAmounts:
     """`known` also has the vertices that were dropped with a smaller component."""
+    if not isinstance(demands, Iterable):
+        raise InputError(f"the demands are {demands!r}. Give rows of (source, target, amount).")
     if isinstance(demands, Mapping):
         demands = [(*pair, amount) for pair, amount in demands.items()]
     index = {label: position for position, label in enumerate(labels)}
