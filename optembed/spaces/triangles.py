@@ -24,7 +24,8 @@ class Triangle(NamedTuple):
         return (
             f"the table breaks the triangle inequality, worst at d({first}, {last}) = "
             f"{self.direct:.10g} > d({first}, {middle}) + d({middle}, {last}) = "
-            f"{self.detour:.10g}. It is taken as given; --repair closure would shorten such distances"
+            f"{self.detour:.10g}. It is taken as given; "
+            "--repair closure would shorten such distances"
         )
 
 
