@@ -14,7 +14,7 @@ from optembed.base.arrays import Floats, Ints
 
 Keys = NDArray[np.uint64]
 
-_BLOCK = 2048  # keys hashed at once, to stay in the cache
+_BLOCK = 8192  # keys hashed at once, to stay in the cache
 _PRIME = 257
 _CAUCHY = np.array([[pow(i + j + 1, -1, _PRIME) for i in range(8)] for j in range(7)], np.float32)
 
@@ -35,7 +35,7 @@ class FourWiseHash:
             characters = _characters(keys[start : start + _BLOCK])
             block = self._tables[0].take(characters[0], axis=0)
             for table, column in zip(self._tables[1:], characters[1:], strict=True):
-                block ^= table.take(column, axis=0)
+                block ^= table.take(column, axis=0, mode="clip")  # skips a check of the bounds
             values[:, start : start + _BLOCK] = block.T
         return values
 

@@ -5,6 +5,7 @@ import zipfile
 import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from itertools import islice, repeat
 from typing import Any, Self
@@ -81,8 +82,14 @@ class Sketch:
         for start in range(0, len(keys), _BATCH):
             part = keys[start : start + _BATCH].astype(np.uint64)
             weights = counts[start : start + _BATCH].copy()
-            self._counts.add(part, weights)
-            self._keys.add(part, part, weights)
+            if len(part) < _BATCH:
+                self._counts.add(part, weights)
+                self._keys.add(part, part, weights)
+            else:  # the tables share nothing, and a full batch repays a thread
+                with ThreadPoolExecutor(1) as pool:
+                    counted = pool.submit(self._counts.add, part, weights)
+                    self._keys.add(part, part, weights)
+                    counted.result()
             self._mass += float(np.abs(weights).sum())
             self._whole = self._whole and bool((weights == np.rint(weights)).all())
 
