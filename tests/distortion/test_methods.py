@@ -11,9 +11,11 @@ from optembed import Metric, euclidean_distortion, load
 from optembed.base.budget import Budget
 from optembed.distortion import euclidean, interior
 from optembed.distortion.interior import CAUTIOUS, NIMBLE, interior_point
+from optembed.distortion.low_rank import method as low_rank_method
+from optembed.distortion.low_rank.core import heaviest_points
 from optembed.distortion.low_rank.method import low_rank
 from optembed.distortion.model import PairModel
-from optembed.distortion.problem import Problem
+from optembed.distortion.problem import Problem, Weights
 from optembed.distortion.scan import scan
 from optembed.distortion.splitting import split
 from optembed.distortion.symmetric import symmetric_model
@@ -63,6 +65,34 @@ def test_each_method_reaches_a_theorem(solve, method, name, value):
 @pytest.mark.parametrize("name", ["regular:3,60", "l1:50"])
 def test_methods_agree_without_symmetry(solve, method, name):
     assert_overlap(solve(method, name, tol=1e-4), solve("nimble", name))
+
+
+def test_a_core_alone_proves_the_bound_of_a_hidden_cube(monkeypatch):
+    """The 4-cube needs distortion 2, and so does a graph that holds it among 84 other vertices."""
+    graph = nx.convert_node_labels_to_integers(nx.hypercube_graph(4))
+    nx.add_path(graph, range(15, 100))
+    order = np.random.default_rng(0).permutation(100)
+    metric = Metric.from_matrix(nx.floyd_warshall_numpy(graph, nodelist=order))
+
+    def by_core_alone(bracket, rng):
+        run = low_rank_method._Run(bracket, rng)
+        for _ in range(8):
+            run.run_round()
+        bracket.lower = 1.0
+        low_rank_method._bound_from_core(run, rng)
+
+    monkeypatch.setattr(euclidean, "solve_natively", by_core_alone)
+    result = euclidean_distortion(metric, tol=1e-3)
+    assert 1.9 < result.lower <= result.upper
+    assert len({end for pair in result.certificate["far"] for end in pair[:2]}) <= 20
+
+
+def test_evenly_spread_weights_have_no_core():
+    points = np.arange(100)
+    even = Weights(points, np.roll(points, 1), np.ones(100))
+    gathered = even._replace(values=np.where(points < 15, 100.0, 1.0))
+    assert heaviest_points(100, even, even) is None
+    assert set(heaviest_points(100, gathered, gathered)) >= {*range(15), 99}
 
 
 def test_the_rank_grows_past_its_start(solve):

@@ -12,6 +12,7 @@ import numpy as np
 from optembed.base.arrays import Floats, Ints
 from optembed.base.threads import all_blas_threads
 from optembed.distortion.bracket import Bracket
+from optembed.distortion.low_rank.core import Core, heaviest_points
 from optembed.distortion.low_rank.descent import Preconditioner, descend
 from optembed.distortion.low_rank.inequality import Mender
 from optembed.distortion.low_rank.lagrangian import Lagrangian
@@ -25,6 +26,8 @@ _STEPS_PER_ROUND = 80
 _RESCANS, _STEPS_PER_RESCAN = 3, 20
 _FIRST_REVIEW = 15
 _WIDEST_MARGIN = 0.15
+_CORE_FROM_POINTS = 900
+_FIRST_CORE, _CORE_ROUNDS = 8, 50
 
 
 def low_rank(
@@ -36,14 +39,34 @@ def low_rank(
     with bracket.budget.stage("start"):
         run = _Run(bracket, rng)
     rounds, next_review, reviewed_gap = 0, _FIRST_REVIEW, math.inf
+    next_core = _FIRST_CORE if bracket.problem.n > _CORE_FROM_POINTS else math.inf
     while rounds < max_rounds and not bracket.finished and run.has_time():
         run.run_round()
         rounds += 1
+        if rounds >= next_core and not bracket.finished:
+            with bracket.budget.stage("core"):
+                _bound_from_core(run, rng)
+            next_core *= 1.5
         if rounds == next_review:
             gap = bracket.upper / bracket.lower - 1
             if gap * needed_gain > reviewed_gap:
                 return
             next_review, reviewed_gap = 2 * rounds, gap
+
+
+def _bound_from_core(run: "_Run", rng: np.random.Generator) -> None:
+    members = heaviest_points(run.problem.n, run.far, run.near)
+    if members is None:
+        return
+    core = Core(run.bracket, members)
+    with run.budget.aside():
+        inner = _Run(core.bracket, rng)
+    for _ in range(_CORE_ROUNDS):
+        if not core.is_promising:
+            return
+        with run.budget.aside():
+            inner.run_round()
+        core.pass_on()
 
 
 class _Run:
