@@ -39,13 +39,13 @@ def command(
 ) -> None:
     """Find the points within a radius of each query, by locality-sensitive hashing."""
     from optembed.embeddings.hashing.search import Rows, find_neighbors
-    from optembed.formats.arrays import read_points
+    from optembed.formats.arrays import read_point_sets
 
     if points == queries == "-":
         raise InputError("standard input can be read only once. Give POINTS or QUERIES as a file.")
     if reading.metric not in (None, norm):
         raise InputError("hashing measures distance by --norm l2 or --norm l1, not by --metric.")
-    stored, asked = (Rows(*read_points(path, **reading.keywords())) for path in (points, queries))
+    stored, asked = map(Rows._make, read_point_sets([points, queries], **reading.keywords()))
     result = find_neighbors(
         stored, asked, radius, norm=norm, success=success, seed=seed, exact=exact, check=check
     )

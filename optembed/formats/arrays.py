@@ -5,7 +5,7 @@ Complex entries stay complex. "FILE:NAME" chooses among the arrays or sheets of 
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -72,15 +72,29 @@ def read_vector(
     )
 
 
-def read_points(source: FilePath, **options: Any) -> tuple[list[str], Floats, list[str]]:
-    """The labels and real coordinates of a file's rows, repeats included, and notices."""
-    notices: list[str] = []
-    points = _read(source, ("points", "X"), notices, options, allow_text=True)
-    values = _dense(points.values)
-    if values.dtype.kind == "c":
-        raise InputError(f"{source_name(source)}: the coordinates are complex. Give real numbers.")
-    labels = points.labels or map(str, range(len(values)))
-    return list(labels), values.reshape(len(values), -1), notices
+def read_point_sets(
+    sources: Sequence[FilePath], **options: Any
+) -> Iterator[tuple[list[str], Floats, list[str]]]:
+    """For each file, the labels and real coordinates of its rows, repeats included, and notices.
+
+    Named columns come in the order that the first file has them in.
+    """
+    order = None
+    for source in sources:
+        notices: list[str] = []
+        points = _read(source, ("points", "X"), notices, options, allow_text=True)
+        name, values = source_name(source), _dense(points.values)
+        if values.dtype.kind == "c":
+            raise InputError(f"{name}: the coordinates are complex. Give real numbers.")
+        values = values.reshape(len(values), -1)
+        columns = [column.casefold() for column in points.columns]
+        order = columns if order is None else order
+        if columns != order and any(columns) and any(order):
+            if sorted(columns) == sorted(set(order)):
+                values = values[:, [columns.index(column) for column in order]]
+            else:
+                notices.append(f"{name}: its columns have other names, and are matched by position")
+        yield list(points.labels or map(str, range(len(values)))), values, notices
 
 
 def _dense(values: Any) -> Any:

@@ -32,6 +32,7 @@ class Points:
     labels: Sequence[str] | None = None
     typed: Typed | None = None
     p: float = 2  # the norm, unless --metric names another
+    columns: Sequence[str] = ()  # the coordinates' names, where a header gives them
 
 
 @dataclass

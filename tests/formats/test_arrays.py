@@ -8,7 +8,7 @@ from format_samples import lines, read, saved, workbook
 
 from optembed import InputError
 from optembed.formats import read_matrix, read_vector
-from optembed.formats.arrays import read_points
+from optembed.formats.arrays import read_point_sets
 
 REAL = np.array([[1, 0, -2.5], [0, 1e-9, 1 / 3]])
 WRITERS = {
@@ -125,7 +125,7 @@ def test_a_matrix_is_not_a_vector(file):
 
 
 def test_points_keep_their_rows(file):
-    labels, points, _ = read_points(file("name,x,y / p,0,1 / q,0,1", "points.csv"))
+    [(labels, points, _)] = read_point_sets([file("name,x,y / p,0,1 / q,0,1", "points.csv")])
     assert (labels, points.tolist()) == (["p", "q"], [[0, 1], [0, 1]])
 
 

@@ -279,6 +279,8 @@ def test_long_decimals_reach_the_certificate():
         ("1,2 / 2,3", "--as points"),
         ("1.0 2.0 / 2.0 3.0 / 3.0 4.0", "--as points"),
         ("1.0 2.0 / 3.0 4.0 / 5.0 7.0", "--as graph"),
+        ("city,Lat,Lon / Oslo,59.9,10.8 / Rome,41.9,12.5", "on the globe"),
+        ("0,1 / 1,2 / 2,0 / 2,3", "--header"),
         ("Ash Elm / ASH Elm", "different labels"),
         (",3,4 / 3,0,5 / 4,5,0", "--no-header"),
         ("a;0;1,234 / b;1,234;0", "--decimal point"),

@@ -31,6 +31,14 @@ def test_one_bare_query_with_text_and_csv(cli, trees, tmp_path):
     assert out.read_text() == "query,point,distance\n0,'=birch,0.0\n0,twin,0.0\n"
 
 
+def test_columns_are_matched_by_name_or_else_with_a_notice(cli, trees):
+    arguments = "neighbors", trees, "-", "--radius", 0.1, "--exact", "--json"
+    swapped = cli(*arguments, stdin="Y,name,X\n4.25,here,3.75\n")
+    renamed = cli(*arguments, stdin="name,east,north\nhere,3.75,4.25\n")
+    assert found(swapped) == found(renamed) == {"here": ["cedar"]}
+    assert swapped.json["notices"] == [] and "by position" in renamed.json["notices"][0]
+
+
 def test_the_recall_reported_is_the_true_one(cli, tmp_path):
     points = np.random.default_rng(0).random((400, 4))
     np.save(path := tmp_path / "points.npy", points)

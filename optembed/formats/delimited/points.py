@@ -16,6 +16,7 @@ _IDENTIFIER = re.compile(
     re.IGNORECASE,
 )
 _CATEGORY = re.compile(r"class|target|cluster|group|category|label|species", re.IGNORECASE)
+_ANGLES = [re.compile(name, re.IGNORECASE) for name in ("lat|latitude", "long?|lng|longitude")]
 
 
 def column_index(wanted: str, names: Sequence[str], flag: str) -> int:
@@ -69,13 +70,18 @@ def read_points(frame: Frame) -> Points:
             f"found no column of numbers from line {body[0].number} on. Check the separator "
             "(--delimiter), or say what the rows are with --as graph or --as strings."
         )
+    if all(any(angle.fullmatch(names[k]) for k in columns) for angle in _ANGLES):
+        notices.append(
+            "took latitude and longitude for coordinates in a plane; "
+            "for distances on the globe, give a table of them"
+        )
     values = grid.matrix(body, columns, len(names))
     labels = None if label is None else _column(frame, label)
 
     def typed() -> list[list[str | None]]:
         return [[grid.notation.plain(cells[k]) for k in columns] for cells in map(grid.cells, body)]
 
-    return Points(values, labels, typed)
+    return Points(values, labels, typed, columns=[names[k] for k in columns])
 
 
 def _column(frame: Frame, column: int) -> list[str]:

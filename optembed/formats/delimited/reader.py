@@ -127,8 +127,7 @@ def _read_pairs(grid: Grid, form: str | None = None) -> Content:
         return pair_table(graph)
     could_be_points = is_open and all(map(is_whole, graph.labels)) and find_header(grid) is None
     is_float = not all(map(is_whole, last[:2]))
-    if graph.weights is not None:
-        _mention_default_header(grid)
+    _mention_default_header(grid)
     if could_be_points and (
         is_float or grid.delimiter in (",", ";") or loops > len(graph.edges) / 10
     ):
