@@ -75,8 +75,9 @@ def run_in_scratch(command, folder):
 def test_every_block_runs(page, tmp_path, program):
     assert {block.info for block in blocks(page)} <= {"sh", "python", *SHOWN_ONLY}
     script = page_script(page)
-    if "pdflatex" in script:
-        program("pdflatex")
+    for name in ("pdflatex", "nauty-geng"):
+        if name in script:
+            program(name)
     run_in_scratch([sys.executable, "-u", "-c", script], tmp_path)
 
 
@@ -86,6 +87,18 @@ def test_every_link_leads_to_a_file(page):
     targets = [token.attrs.get("href") or token.attrs.get("src") for token in inline]
     files = [target.partition("#")[0] for target in targets if target and "://" not in target]
     assert [file for file in files if not (page.parent / file).exists()] == []
+
+
+def test_the_commands_that_regenerate_the_results_are_understood(cli, tmp_path):
+    """They take an hour, so they are run only as far as listing their cases."""
+    page = (REPOSITORY / "docs" / "benchmarks.md").read_text(encoding="utf-8")
+    commands = re.findall(r"\| `optembed (bench (?!--check)[^`]*)` \|", page)
+    assert commands
+    (tmp_path / "mine.csv").write_text("a,b\nb,c\n")
+    for command in commands:
+        places = {"DATA": tmp_path, "mine.csv": tmp_path / "mine.csv", "mine": tmp_path / "mine"}
+        run = cli(*(places.get(word, word) for word in command.split()), "--list")
+        assert run.status == 0 and run.stdout, run.stderr
 
 
 def test_the_readme_lists_every_page():
