@@ -129,6 +129,14 @@ def test_compiled_loops_change_nothing(monkeypatch):
     assert_same_counters(*sketches)
 
 
+def test_a_long_array_equals_its_pieces():
+    """Only the long one fills the tables on two threads."""
+    items, pieces = np.random.default_rng(0).integers(0, 10**9, 140_000), Sketch(**SMALL)
+    for piece in np.split(items, 4):
+        pieces.update(piece)
+    assert_same_counters(Sketch(**SMALL).update(items), pieces)
+
+
 def test_memory_does_not_grow_with_the_stream():
     sketch = Sketch(**SMALL).update(np.arange(70_000))
     peaks = []
