@@ -4,6 +4,7 @@ import numpy as np
 
 from optembed.base.arrays import Floats
 from optembed.base.budget import Budget
+from optembed.base.estimates import Estimates
 from optembed.cuts.improve import improve
 from optembed.cuts.matrices import crossing
 from optembed.cuts.routing import Group, Router
@@ -13,27 +14,19 @@ _SWEEPS = 12
 _SOURCES_AT_ONCE = 256
 
 
-class FlowBracket:
+class FlowBracket(Estimates):
     """`lower` <= the metric LP <= `upper` <= the sparsity of `cut`."""
 
     def __init__(
         self, router: Router, start: Cut, tol: float, budget: Budget, rng: np.random.Generator
     ) -> None:
-        self.router, self.budget, self.rng, self.goal = router, budget, rng, 0.9 * tol
-        self.lower, self.upper = 0.0, np.inf
+        super().__init__(0.0, tol, budget)
+        self.router, self.rng = router, rng
         self.groups: list[Group] = []
         self.prices = np.empty(0)
         self.cut = start
         self._last_sweep = np.inf
         self._offer_cut(start)
-
-    @property
-    def gap(self) -> float:
-        return 1 - self.lower / self.upper
-
-    @property
-    def finished(self) -> bool:
-        return self.gap <= self.goal or self.budget.stop_reason is not None
 
     def offer_flow(self, groups: list[Group], congestion: Floats) -> None:
         if 1 / congestion.max() > self.lower:

@@ -6,13 +6,14 @@ import numpy as np
 
 from optembed.base.arrays import Floats
 from optembed.base.budget import Budget
+from optembed.base.estimates import Estimates
 from optembed.distortion.problem import COORDINATE_SPREAD, NO_WEIGHTS, Problem, Weights
 from optembed.distortion.scan import scan
 
 _SCAN_POINTS = 1_000  # past this, ratios are measured in blocks and not stored
 
 
-class Bracket:
+class Bracket(Estimates):
     """What the methods have found for one problem, and when they should stop.
 
     `steps` is an embedding with least ratio 1. The inequality says that for all points the
@@ -20,19 +21,10 @@ class Bracket:
     """
 
     def __init__(self, problem: Problem, tol: float, budget: Budget) -> None:
-        self.problem, self.tol, self.budget = problem, tol, budget
-        self.goal = 0.9 * tol  # the rest is for rounding to integers
-        self.lower, self.upper = 1.0, math.inf
+        super().__init__(1.0, tol, budget)
+        self.problem = problem
         self.steps: Floats = np.empty((problem.n - 1, 0))
         self.far = self.near = NO_WEIGHTS
-
-    @property
-    def gap(self) -> float:
-        return 1 - self.lower / self.upper
-
-    @property
-    def finished(self) -> bool:
-        return self.gap <= self.goal or self.budget.stop_reason is not None
 
     def offer_embedding(self, steps: Floats, extremes: tuple[float, float] | None = None) -> None:
         """Keep it if it is the best. `extremes` are its least and greatest ratios, if known."""

@@ -1,12 +1,12 @@
 """The best sum of cuts and the best inequality so far. Their values are estimates until checked."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from optembed.base.arrays import Floats, Mask
 from optembed.base.budget import Budget
+from optembed.base.estimates import Estimates
 from optembed.distortion.cut_cone.cuts import cut_distances
 from optembed.distortion.problem import Weights
 
@@ -27,24 +27,15 @@ class Inequality(NamedTuple):
         return float(self.far.values.sum() / self.near.values.sum())
 
 
-class CutBracket:
+class CutBracket(Estimates):
     """`sides` and `weights` are an embedding in which no distance shrinks."""
 
     def __init__(self, distances: Floats, tol: float, budget: Budget) -> None:
-        self.distances, self.n, self.tol, self.budget = distances, len(distances), tol, budget
-        self.goal = 0.9 * tol
-        self.lower, self.upper = 1.0, math.inf
+        super().__init__(1.0, tol, budget)
+        self.distances, self.n = distances, len(distances)
         self.sides: Mask = np.empty((0, self.n), bool)
         self.weights: Floats = np.empty(0)
         self.inequality: Inequality | None = None
-
-    @property
-    def gap(self) -> float:
-        return 1 - self.lower / self.upper
-
-    @property
-    def finished(self) -> bool:
-        return self.gap <= self.goal or self.budget.stop_reason is not None
 
     def stretches(self, sides: Mask, weights: Floats) -> Floats:
         """Embedded over given distance, as a table with NaN on the diagonal."""
