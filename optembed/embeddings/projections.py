@@ -12,10 +12,9 @@ from numpy.random import Generator
 
 from optembed.base.arrays import Floats, Ints
 from optembed.embeddings.linear import LinearMap, dense, in_cache_blocks, require_room
+from optembed.numerics.hadamard import times_hadamard
 
 Family = Callable[[int, int, Generator], LinearMap]
-
-_HADAMARD_BITS = 4  # the transform goes by factors of this many bits, each a matrix product
 
 
 def gaussian(d: int, k: int, rng: Generator, p: float = 2) -> LinearMap:
@@ -73,22 +72,7 @@ def hadamard(d: int, k: int, rng: Generator) -> LinearMap:
 def _subsampled_hadamard(places: Ints, signs: Floats, kept: Ints, rows: Any) -> Floats:
     spread = dense(rows).take(places, axis=1)
     spread *= signs
-    return walsh_hadamard(spread).take(kept, axis=1)
-
-
-def walsh_hadamard(rows: Floats) -> Floats:
-    """rows @ H for Sylvester's +-1 matrix H, which is a Kronecker product of small ones."""
-    count, size = rows.shape
-    done = 1
-    while done < size:
-        order = min(2**_HADAMARD_BITS, size // done)
-        factor = scipy.linalg.hadamard(order, rows.dtype)
-        if done == 1:
-            rows = rows.reshape(-1, order) @ factor
-        else:
-            rows = factor @ rows.reshape(-1, order, done)
-        done *= order
-    return rows.reshape(count, size)
+    return times_hadamard(spread).take(kept, axis=1)
 
 
 def _signs(shape: int | tuple[int, int], rng: Generator) -> Any:

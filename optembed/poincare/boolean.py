@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from optembed.base.arrays import Floats
 from optembed.base.errors import InputError
+from optembed.numerics.hadamard import times_hadamard
 
 
 def walsh_hadamard(values: ArrayLike) -> Floats:
@@ -12,11 +13,8 @@ def walsh_hadamard(values: ArrayLike) -> Floats:
 
     The transform is its own inverse, but for a factor 2**k.
     """
-    table = _on_cube(values)
-    for axis in range(table.ndim):
-        zero, one = np.moveaxis(table, axis, 0)
-        table = np.stack([zero + one, zero - one], axis) / 2
-    return table.ravel()
+    row = _on_cube(values).reshape(1, -1)
+    return times_hadamard(row / row.size).ravel()
 
 
 def influences(values: ArrayLike) -> Floats:

@@ -12,6 +12,7 @@ from scipy.sparse.linalg import LinearOperator
 from optembed.base.arrays import Floats
 from optembed.base.budget import check_seed
 from optembed.base.errors import InputError
+from optembed.numerics.hadamard import times_hadamard
 
 KINDS = ("gaussian", "signs", "sparse-binary", "cosine", "hadamard")
 
@@ -92,9 +93,5 @@ def _inverse_cosine(x: Floats) -> Floats:
 
 def _hadamard(x: Floats) -> Floats:
     """The orthonormal Walsh-Hadamard transform, which is its own inverse."""
-    n, result, half = len(x), x, len(x) // 2
-    while half:
-        pairs = result.reshape(n // (2 * half), 2, -1)
-        result = np.stack([pairs[:, 0] + pairs[:, 1], pairs[:, 0] - pairs[:, 1]], axis=1)
-        half //= 2
-    return result.reshape(x.shape) / np.sqrt(n)
+    rows = x.reshape(len(x), -1).T / np.sqrt(len(x))
+    return times_hadamard(rows).T.reshape(x.shape)

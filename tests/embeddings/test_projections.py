@@ -15,7 +15,8 @@ from scipy.spatial.distance import pdist
 from optembed import InputError, Metric, embed
 from optembed.embeddings import RandomProjection, projection_dimension
 from optembed.embeddings.methods.l2_into_l1 import four_wise_signs
-from optembed.embeddings.projections import FAMILIES, walsh_hadamard
+from optembed.embeddings.projections import FAMILIES
+from optembed.numerics.hadamard import times_hadamard
 
 families = pytest.mark.parametrize("family", FAMILIES)
 
@@ -53,7 +54,7 @@ def test_squared_lengths_are_unbiased_and_no_more_spread_than_chi_squared(family
 @pytest.mark.parametrize("size", [1, 2, 16, 32, 512])
 def test_the_fast_transform_is_the_hadamard_matrix(size):
     rows = cloud(3, size)
-    assert walsh_hadamard(rows) == pytest.approx(rows @ scipy.linalg.hadamard(size))
+    assert times_hadamard(rows) == pytest.approx(rows @ scipy.linalg.hadamard(size))
 
 
 def test_the_subspace_map_is_an_orthogonal_projection():
