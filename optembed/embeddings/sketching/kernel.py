@@ -1,13 +1,13 @@
-"""The sketch's inner loops, compiled. Only long streams load them; they change no answer."""
+"""The sketch's inner loops, for one row of a table. Only long streams compile them."""
 
-import numba
 import numpy as np
 
 from optembed.base.arrays import Floats
+from optembed.numerics.compiled import Kernel
 
 
-@numba.njit(cache=True, nogil=True)
-def _decode(hashes: np.ndarray, width: int, counts: Floats) -> tuple[np.ndarray, Floats]:
+@Kernel
+def decode(hashes: np.ndarray, width: int, counts: Floats) -> tuple[np.ndarray, Floats]:
     """Cells and signed counts. Worked out beforehand, they let the scattered updates overlap."""
     cells, weights = np.empty(len(counts), np.uint32), np.empty(len(counts))
     for k in range(len(counts)):
@@ -17,19 +17,15 @@ def _decode(hashes: np.ndarray, width: int, counts: Floats) -> tuple[np.ndarray,
     return cells, weights
 
 
-@numba.njit(cache=True, nogil=True)
-def add_counts(counters: Floats, hashes: np.ndarray, counts: Floats) -> None:
-    for r in range(len(counters)):
-        cells, weights = _decode(hashes[r], counters.shape[1], counts)
-        for k in range(len(counts)):
-            counters[r, cells[k]] += weights[k]
+@Kernel
+def add_counts(row: Floats, cells: np.ndarray, weights: Floats) -> None:
+    for k in range(len(cells)):
+        row[cells[k]] += weights[k]
 
 
-@numba.njit(cache=True, nogil=True)
-def add_words(counters: Floats, hashes: np.ndarray, bits: np.ndarray, counts: Floats) -> None:
-    for r in range(len(counters)):
-        cells, weights = _decode(hashes[r], counters.shape[1], counts)
-        for k in range(len(counts)):
-            cell, weight, word = counters[r, cells[k]], weights[k], bits[k]
-            for bit in range(len(word)):
-                cell[bit] += weight * word[bit]
+@Kernel
+def add_words(row: Floats, cells: np.ndarray, weights: Floats, bits: np.ndarray) -> None:
+    for k in range(len(cells)):
+        cell, weight, word = row[cells[k]], weights[k], bits[k]
+        for bit in range(len(word)):
+            cell[bit] += weight * word[bit]

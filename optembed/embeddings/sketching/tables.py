@@ -1,11 +1,9 @@
 """The two kinds of counter table. Both are linear in the counts, so they add and subtract."""
 
-from importlib import import_module
-from types import ModuleType
-
 import numpy as np
 
 from optembed.base.arrays import Floats
+from optembed.embeddings.sketching import kernel
 from optembed.embeddings.sketching.fourwise import FourWiseHash, Keys, key_bytes
 
 _COMPILE_AFTER = 50_000  # keys; fewer are added sooner than Numba loads
@@ -19,10 +17,10 @@ class _Table:
         self.counters = np.zeros((rows, width, *cell))
         self._added = 0
 
-    def _kernel(self, keys: Keys) -> ModuleType | None:
-        """The compiled loops, once enough keys have come to repay loading them."""
+    def _repays_compiling(self, keys: Keys) -> bool:
+        """Count these keys, and say whether enough have come to load the compiled loops."""
         self._added += len(keys)
-        return import_module(".kernel", __package__) if self._added > _COMPILE_AFTER else None
+        return self._added > _COMPILE_AFTER
 
 
 class CountTable(_Table):
@@ -33,8 +31,9 @@ class CountTable(_Table):
     """
 
     def add(self, keys: Keys, counts: Floats) -> None:
-        if kernel := self._kernel(keys):
-            kernel.add_counts(self.counters, self.hash.values(keys), counts)
+        if self._repays_compiling(keys):
+            for row, hashes in zip(self.counters, self.hash.values(keys), strict=True):
+                kernel.add_counts.compiled(row, *kernel.decode.compiled(hashes, len(row), counts))
             return
         for row, cells, signs in zip(self.counters, *self.hash(keys), strict=True):
             np.add.at(row, cells, signs * counts)
@@ -58,8 +57,10 @@ class WordTable(_Table):
 
     def add(self, keys: Keys, words: Keys, counts: Floats) -> None:
         bits = np.unpackbits(key_bytes(words), axis=1, bitorder="little").view(np.int8) * 2 - 1
-        if kernel := self._kernel(keys):
-            kernel.add_words(self.counters, self.hash.values(keys), bits, counts)
+        if self._repays_compiling(keys):
+            for row, hashes in zip(self.counters, self.hash.values(keys), strict=True):
+                cells, weights = kernel.decode.compiled(hashes, len(row), counts)
+                kernel.add_words.compiled(row, cells, weights, bits)
             return
         for row, cells, signs in zip(self.counters, *self.hash(keys), strict=True):
             np.add.at(row, cells, (signs * counts)[:, None] * bits)
