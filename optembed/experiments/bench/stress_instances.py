@@ -111,10 +111,6 @@ FAMILIES: dict[str, Callable[[Generator, int], Metric]] = {
 }
 
 
-def stress_names(per_family: int = 40) -> list[str]:
-    return [f"{family}:{number}" for family in FAMILIES for number in range(per_family)]
-
-
 def stress_instance(name: str, *, seed: int = 0, max_points: int = MAX_POINTS) -> Metric:
     """The instance `name`, of 4 to `max_points` points."""
     family, _, number = name.partition(":")
