@@ -28,7 +28,9 @@ def refusal(content, **options):
     [
         (" ", ["empty"]),
         ("# only a remark", ["no rows"]),
-        ("name,a,b,c", ["line 1"]),
+        ("name,a,b,c", ["line 1", "no rows"]),
+        (",a,b,c", ["line 1", "no rows"]),
+        ("name,x,y", ["line 1", "no rows", "--columns 1,2"]),
         ("source,target,weight", ["no rows"]),
         (",a,b,c / a,0,3,4 / b,3,0,NaN / c,4,5,0", ["line 3", "missing"]),
         (",a,b,c / a,0,,4 / b,3,0,5 / c,4,5,0", ["line 2", "missing"]),

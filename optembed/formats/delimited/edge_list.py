@@ -149,6 +149,12 @@ def _require_plain_ends(first: Line, rows: list[list[str]]) -> None:
     """With words in a third column, the ends are the first two only if just those share labels."""
     if not all(len(cells) > 2 and is_text(cells[2]) and cells[2][0] != "{" for cells in rows):
         return
+    if len(rows) == 1:
+        raise on_line(
+            first.number,
+            "this looks like a header with no rows under it. Add some; or if it is an edge, say "
+            "which columns hold its ends, as in --columns 1,2.",
+        )
     sources, targets, thirds = ({cells[k] for cells in rows} for k in range(3))
     if not sources & targets or sources & thirds:
         raise on_line(
