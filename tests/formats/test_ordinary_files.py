@@ -302,3 +302,7 @@ def test_content_outweighs_the_extension():
     for name, extension in [("gml", "csv"), ("csv", "net"), ("edgelist", "graph"), ("npy", "txt")]:
         expected = read(files[name]).distances
         assert np.array_equal(read(files[name], f"input.{extension}").distances, expected)
+
+
+def test_a_lone_loop_with_a_word_after_it_is_no_header():
+    assert read(lines("a,a,road")).labels == ("a",)

@@ -149,18 +149,17 @@ def _require_plain_ends(first: Line, rows: list[list[str]]) -> None:
     """With words in a third column, the ends are the first two only if just those share labels."""
     if not all(len(cells) > 2 and is_text(cells[2]) and cells[2][0] != "{" for cells in rows):
         return
-    if len(rows) == 1:
-        raise on_line(
-            first.number,
-            "this looks like a header with no rows under it. Add some; or if it is an edge, say "
-            "which columns hold its ends, as in --columns 1,2.",
-        )
     sources, targets, thirds = ({cells[k] for cells in rows} for k in range(3))
     if not sources & targets or sources & thirds:
+        fault = (
+            "looks like a header with no rows under it. Add some. If it is an edge"
+            if len(rows) == 1
+            else "has more than two labels. If the rows are edges"
+        )
         raise on_line(
             first.number,
-            f"{shown(first.text)} has more than two labels. If the rows are edges, say which "
-            "columns hold their ends, as in --columns 1,2; or else name the format with --format.",
+            f"{shown(first.text)} {fault}, say which columns hold the ends, as in --columns 1,2; "
+            "or else name the format with --format.",
         )
 
 
