@@ -3,6 +3,7 @@
 import itertools
 import tracemalloc
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -137,7 +138,17 @@ def test_a_long_array_equals_its_pieces():
     assert_same_counters(Sketch(**SMALL).update(items), pieces)
 
 
-def test_memory_does_not_grow_with_the_stream():
+class InTurn(ThreadPoolExecutor):
+    """Waits for each task, so that a peak does not depend on how two threads happen to overlap."""
+
+    def submit(self, *task):
+        future = super().submit(*task)
+        future.result()
+        return future
+
+
+def test_memory_does_not_grow_with_the_stream(monkeypatch):
+    monkeypatch.setattr("optembed.embeddings.sketching.sketch.ThreadPoolExecutor", InTurn)
     sketch = Sketch(**SMALL).update(np.arange(70_000))
     peaks = []
     for length in (100_000, 500_000):
