@@ -76,7 +76,8 @@ def run_on_cluster(
                 yield running.pop(future.key), _row(future)
     except (OSError, CancelledError) as error:
         raise InputError(f"lost the Dask scheduler ({error}). {_RESUME}") from None
-    client.run(_dismiss_idle, on_error="ignore")
+    with contextlib.suppress(OSError):  # every row is in, so the scheduler may go now
+        client.run(_dismiss_idle, on_error="ignore")
 
 
 def _next(finishing: Any) -> Any:
@@ -97,6 +98,8 @@ def _row(future: Any) -> Row:
     except (InputError, CancelledError):
         raise
     except Exception as error:  # `attempt` turns an instance's faults into rows, so this is not one
+        if isinstance(error, OSError) and future.status != "error":
+            raise  # the job did not fail; the connection did, as its row was fetched
         raise InputError(
             f"the cluster could not run a job ({type(error).__name__}: {error}). Check that the "
             f"scheduler and the workers have this version of optembed. {_RESUME}"
